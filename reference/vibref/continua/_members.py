@@ -1,0 +1,196 @@
+"""What vibrates: a rod or a beam, made of uniform segments, with masses and springs on it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from vibref import InputError, _require
+from vibref._types import Array
+
+MOST_PARTS = 1000
+SAME_PLACE = 1e-12  # positions closer than this share of the length are one
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A uniform piece of a member.
+
+    ======  ===========================  ==========================
+    member  stiffness                    inertia
+    ======  ===========================  ==========================
+    string  pretension S, N              ρA, kg/m
+    rod     EA, N                        ρA, kg/m
+    shaft   torsional stiffness, N m²    polar inertia per length, kg m
+    beam    EI, N m²                     ρA, kg/m
+    ======  ===========================  ==========================
+
+    ``tension`` is the axial force in a beam, in N, negative in compression. It keeps its direction.
+    """
+
+    length: float
+    stiffness: float
+    inertia: float
+    tension: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("length", "stiffness", "inertia"):
+            _require.positive(name, getattr(self, name))
+        _require.real("tension", self.tension)
+
+    @property
+    def wave_speed(self) -> float:
+        """The speed of waves in a string, rod or shaft, m/s: Meijers (1.5), (1.29)."""
+        return math.sqrt(self.stiffness / self.inertia)
+
+
+@dataclass(frozen=True)
+class Point:
+    """A mass and a spring to the ground, at a distance from the left end.
+
+    An infinite spring is a rigid support. On a shaft, ``mass`` is a disc's moment of inertia and
+    ``spring`` is in N m/rad. The rotary pair acts on the slope of a beam.
+    """
+
+    position: float
+    _: KW_ONLY
+    mass: float = 0.0
+    spring: float = 0.0
+    rotary_inertia: float = 0.0
+    rotary_spring: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("position", "mass", "rotary_inertia"):
+            _require.real(name, getattr(self, name), "[0, inf)")
+        for name in ("spring", "rotary_spring"):
+            _require.real(name, getattr(self, name), "[0, inf]")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A member cut at its stations: its ends, its steps and its points.
+
+    ``masses`` and ``springs`` have a row a station, and a column for the displacement and, on a
+    beam, one for the slope. Uniform ``spans`` lie between the stations.
+    """
+
+    stations: Array
+    spans: tuple[Segment, ...]
+    masses: Array
+    springs: Array
+
+    @property
+    def order(self) -> int:
+        """Coordinates a station: 1 on a rod and 2 on a beam."""
+        return int(self.masses.shape[1])
+
+    @property
+    def length(self) -> float:
+        return float(self.stations[-1])
+
+    def station(self, position: float) -> int:
+        """The number of the nearest station."""
+        return int(np.argmin(np.abs(self.stations - position)))
+
+    def rigid_motions(self) -> list[tuple[float, float]]:
+        """The motions a + b x that store no energy, as pairs (a, b). No threshold decides this."""
+        held = self.stations[self.springs[:, 0] > 0]
+        motions = [] if held.size else [(1.0, 0.0)]
+        turns = self.order == 2 and not self.springs[:, 1].any() and held.size < 2
+        if turns and not any(span.tension for span in self.spans):
+            motions.append((-float(held.sum()), 1.0))
+        return motions
+
+
+@dataclass(frozen=True)
+class Member:
+    """What rods and beams share."""
+
+    segments: Sequence[Segment]
+    left: str = "free"
+    right: str = "free"
+    points: Sequence[Point] = ()
+
+    ENDS: ClassVar[dict[str, tuple[float, ...]]]  # the springs that each kind of end stands for
+
+    def __post_init__(self) -> None:
+        for name, kind, least in (("segments", Segment, 1), ("points", Point, 0)):
+            given = getattr(self, name)
+            parts = tuple(given) if isinstance(given, Iterable) else (given,)
+            if not all(isinstance(part, kind) for part in parts):
+                raise InputError(f"{name} must be a list of {kind.__name__}")
+            _require.whole(f"the number of {name}", len(parts), least, MOST_PARTS)
+            object.__setattr__(self, name, parts)
+        for end in (self.left, self.right):
+            _require.one_of("end", end, self.ENDS)
+        on_member("the position of a point", [p.position for p in self.points], self.length)
+
+    @property
+    def length(self) -> float:
+        return math.fsum(segment.length for segment in self.segments)
+
+    def layout(self, cuts: Iterable[float] = ()) -> Layout:
+        """Cut the member into uniform spans, and also at the given positions."""
+        joints = np.cumsum([segment.length for segment in self.segments])
+        extra = on_member("a position", list(cuts), self.length)
+        places = np.sort(np.r_[0.0, joints, [point.position for point in self.points], extra])
+        stations = places[np.r_[True, np.diff(places) > SAME_PLACE * self.length]]
+        stations[-1] = self.length
+        owners = np.searchsorted(joints, (stations[:-1] + stations[1:]) / 2)
+        spans = tuple(
+            Segment(float(length), whole.stiffness, whole.inertia, whole.tension)
+            for length, whole in zip(
+                np.diff(stations), (self.segments[i] for i in owners), strict=True
+            )
+        )
+        order = len(self.ENDS["free"])
+        layout = Layout(stations, spans, *np.zeros((2, len(stations), order)))
+        layout.springs[0], layout.springs[-1] = self.ENDS[self.left], self.ENDS[self.right]
+        for point in self.points:
+            station = layout.station(point.position)
+            layout.masses[station] += (point.mass, point.rotary_inertia)[:order]
+            layout.springs[station] += (point.spring, point.rotary_spring)[:order]
+        return layout
+
+
+@dataclass(frozen=True)
+class Rod(Member):
+    """A string, rod or shaft: all obey the wave equation, Meijers (1.4), (1.28), (1.35).
+
+    An end is "fixed" or "free". For a spring or a mass at an end, put a Point on a free one.
+    """
+
+    ENDS: ClassVar = {"fixed": (math.inf,), "free": (0.0,)}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if any(segment.tension for segment in self.segments):
+            raise InputError("tension is for beams: a string's pretension is its stiffness")
+        if any(point.rotary_inertia or point.rotary_spring for point in self.points):
+            raise InputError("rotary_inertia and rotary_spring are for beams: use mass and spring")
+
+
+@dataclass(frozen=True)
+class Beam(Member):
+    """An Euler-Bernoulli beam, with or without axial force: Meijers (1.43), (1.64).
+
+    An end is "clamped", "pinned", "sliding" (no slope, no shear force) or "free".
+    """
+
+    ENDS: ClassVar = {
+        "clamped": (math.inf, math.inf),
+        "pinned": (math.inf, 0.0),
+        "sliding": (0.0, math.inf),
+        "free": (0.0, 0.0),
+    }
+
+
+def on_member(name: str, positions: object, length: float) -> Array:
+    """Positions from 0 to the length, with rounding at the ends forgiven."""
+    x = _require.array(name, positions)
+    outside = x[np.abs(x - length / 2) > length * (0.5 + SAME_PLACE)]
+    if outside.size:
+        raise InputError(f"{name} must lie on the member, in [0, {length:g}], not {outside[0]:g}")
+    return np.clip(x, 0.0, length)

@@ -1,0 +1,133 @@
+"""Two-ports joined to each other and to masses and springs, for simulation in time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+from vibref import InputError, _require
+from vibref._types import Array
+from vibref.continua._members import Rod
+from vibref.continua._two_port import TwoPort
+
+MOST_COORDINATES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class TwoPortNetwork:
+    """A rod with a two-port between each pair of ``stations`` (positions in m).
+
+    The inputs are the forces on the stations. The outputs are the displacements of the stations,
+    and then the internal forces F1 and F2 of each two-port in turn.
+    """
+
+    stations: Array
+    _mass: Array  # the diagonal
+    _damping: Array
+    _stiffness: Array
+    _inputs: Array
+    _by_position: Array  # the outputs are _by_position q + _by_velocity q'
+    _by_velocity: Array
+    _rigid: int
+
+    def frequencies(self) -> Array:
+        """All natural frequencies without damping, in rad/s. Each lies above the continuum's."""
+        heavy = self._mass > 0
+        follow = self._follow_statically()
+        root = np.sqrt(self._mass[heavy])
+        squares = np.linalg.eigvalsh(follow.T @ self._stiffness @ follow / np.outer(root, root))
+        squares[: self._rigid] = 0.0
+        return np.sqrt(np.maximum(squares, 0.0))
+
+    def state_space(self) -> tuple[Array, Array, Array, Array]:
+        """(A, B, C, D), as ``scipy.signal.StateSpace`` and ``scipy.signal.lsim`` take them.
+
+        The state holds displacements and then the velocities of the masses. A station without
+        mass has a first-order equation if there is damping, and else follows the others at once.
+        """
+        heavy, damped = self._mass > 0, bool(self._damping.any())
+        kept = np.ones_like(heavy) if damped else heavy
+        order = int(kept.sum() + heavy.sum())
+        # Every matrix below acts on the state followed by the inputs.
+        width = order + self._inputs.shape[1]
+        position, velocity, load = np.zeros((3, len(heavy), width))
+        position[kept] = np.eye(int(kept.sum()), width)
+        velocity[heavy] = np.eye(int(heavy.sum()), width, int(kept.sum()))
+        load[:, order:] = self._inputs
+
+        def unbalance() -> Array:
+            return np.asarray(load - self._stiffness @ position - self._damping @ velocity)
+
+        unknown, matrix = (velocity, self._damping) if damped else (position, self._stiffness)
+        unknown[~heavy] = np.linalg.solve(matrix[np.ix_(~heavy, ~heavy)], unbalance()[~heavy])
+        rates = np.vstack([velocity[kept], unbalance()[heavy] / self._mass[heavy, None]])
+        outputs = self._by_position @ position + self._by_velocity @ velocity
+        return rates[:, :order], rates[:, order:], outputs[:, :order], outputs[:, order:]
+
+    def response(self, t: ArrayLike, forces: ArrayLike) -> Array:
+        """The outputs from rest, a row an instant, for forces that are linear between instants.
+
+        The instants are evenly spaced from 0. The forces have a row an instant and a column a
+        station.
+        """
+        from scipy.signal import lsim  # slow to import, and needed here alone
+
+        times = _require.array("t", t, (None,))
+        if len(times) < 2 or times[-1] <= 0 or times[0] != 0:
+            raise InputError("t must hold two or more instants that rise from 0")
+        if not np.allclose(np.diff(times), times[1], rtol=1e-6, atol=0):
+            raise InputError("t must be evenly spaced")
+        loads = _require.array("forces", forces, (len(times), len(self.stations)))
+        a, b, c, d = self.state_space()
+        balanced, (scale, _) = scipy.linalg.matrix_balance(a, permute=False, separate=True)
+        return np.asarray(lsim((balanced, b / scale[:, None], c * scale, d), loads, times)[1])
+
+    def _follow_statically(self) -> Array:
+        """All coordinates in terms of those with mass."""
+        light = self._mass == 0
+        follow = np.eye(len(light))[:, ~light]
+        follow[light] = -np.linalg.solve(
+            self._stiffness[np.ix_(light, light)], self._stiffness[np.ix_(light, ~light)]
+        )
+        return follow
+
+
+def two_port_network(rod: Rod, terms: int, viscosity: float = 0.0) -> TwoPortNetwork:
+    """Replace each uniform span of a rod by a TwoPort, as in Bubák's figure 2.
+
+    To load a rod at a place that is no station, put an empty Point there.
+
+    >>> from vibref.continua import Point, Rod, Segment
+    >>> rod = Rod([Segment(1, 1, 1)], "fixed", "free", [Point(1, mass=1)])
+    >>> two_port_network(rod, terms=200).frequencies()[:2].round(2)
+    array([0.86, 3.43])
+    """
+    if not isinstance(rod, Rod):
+        raise InputError("rod must be a Rod: a beam has no two-port")
+    layout = rod.layout()
+    count = len(layout.stations)
+    terms = _require.whole("terms", terms, 1, (MOST_COORDINATES - count) // (count - 1))
+    size = count + terms * (count - 1)
+    mass, damping, stiffness = np.zeros((3, size, size))
+    by_position, by_velocity = np.zeros((2, 3 * count - 2, size))
+    by_position[:count, :count] = np.eye(count)
+    for number, span in enumerate(layout.spans):
+        own = np.r_[number, number + 1, count + terms * number + np.arange(terms)]
+        parts = TwoPort(span, terms, viscosity).matrices()
+        for whole, part in zip((mass, damping, stiffness), parts, strict=True):
+            whole[np.ix_(own, own)] += part
+        ends = np.ix_(count + 2 * number + np.arange(2), own)
+        by_velocity[ends], by_position[ends] = (part[:2] * [[-1.0], [1.0]] for part in parts[1:])
+    springs = np.r_[layout.springs[:, 0], np.zeros(size - count)]
+    free = np.isfinite(springs)
+    return TwoPortNetwork(
+        layout.stations,
+        (np.diag(mass) + np.r_[layout.masses[:, 0], np.zeros(size - count)])[free],
+        damping[np.ix_(free, free)],
+        stiffness[np.ix_(free, free)] + np.diag(springs[free]),
+        np.eye(size, count)[free],
+        by_position[:, free],
+        by_velocity[:, free],
+        len(layout.rigid_motions()),
+    )

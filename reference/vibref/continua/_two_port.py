@@ -1,0 +1,100 @@
+"""Bubák's two-port: a rod or shaft seen from its ends, with a rational transfer matrix."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import InputError, _require
+from vibref._types import Array, ComplexArray
+from vibref.continua._members import Segment
+
+MOST_TERMS = 1000
+
+
+def most_terms(length: float, diameter: float) -> int:
+    """The most terms for which a round rod still counts as thin: Bubák (15).
+
+    >>> most_terms(3, 0.032)
+    37
+    """
+    ratio = _require.positive("length", length) / _require.positive("diameter", diameter)
+    return math.floor(round(0.4 * ratio, 9))
+
+
+@dataclass(frozen=True)
+class TwoPort:
+    """A uniform segment whose inner motion is a straight line plus ``terms`` sines: Bubák (5).
+
+    ``viscosity`` is the Kelvin-Voigt ν of Bubák (16), in m²/s. For torsion, Bubák (33), give the
+    segment GJ and ρJ. The matrices map the end displacements (u1, u2) to the internal forces
+    (F1, F2), each positive in tension: the force applied at end 1 is -F1.
+
+    >>> port = TwoPort(Segment(length=1, stiffness=1, inertia=1), terms=200)
+    >>> port.transfer_matrix(1j)[0].real.round(2), port.exact_matrix(1j)[0].real.round(2)
+    (array([-0.64,  1.19]), array([-0.64,  1.19]))
+    """
+
+    segment: Segment
+    terms: int
+    viscosity: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", _require.whole("terms", self.terms, 0, MOST_TERMS))
+        _require.real("viscosity", self.viscosity, "[0, inf)")
+        if self.segment.tension:
+            raise InputError("tension is for beams: a two-port is a string, rod or shaft")
+
+    def transfer_matrix(self, s: ArrayLike) -> ComplexArray:
+        """Bubák (28) at the Laplace variable s, in N/m, with the shape (*s.shape, 2, 2).
+
+        Its diagonal tends to ``exact_matrix`` at order 1 in 1/terms and the rest at order 2.
+        """
+        spring, z = self._dimensionless(s)
+        j = np.arange(1, self.terms + 1)
+        denominators = z[..., None] ** 2 + (j * np.pi) ** 2
+        if (denominators == 0).any():
+            raise InputError("s is a pole of the two-port")
+        series = 2 * z[..., None] ** 2 / denominators
+        return _matrix(spring * (1 + series.sum(axis=-1)), spring * (1 + series @ (-1.0) ** j))
+
+    def exact_matrix(self, s: ArrayLike) -> ComplexArray:
+        """The continuum's dynamic stiffness: z coth z and z / sinh z, z = s l / √(E/ρ + 2νs)."""
+        spring, z = self._dimensionless(s)
+        z = np.where(z.real < 0, -z, z)  # both functions are even, and now nothing overflows
+        ratio = np.divide(z, -np.expm1(-2 * z), out=np.full_like(z, 0.5), where=z != 0)
+        return _matrix(spring * ratio * (1 + np.exp(-2 * z)), spring * ratio * 2 * np.exp(-z))
+
+    def matrices(self) -> tuple[Array, Array, Array]:
+        """Mass, damping and stiffness of a system with this very transfer matrix.
+
+        Its coordinates are u1, u2 and one a term. Term j of Bubák (29) is a mass on a spring 2EA/l,
+        tuned to Ω_j, whose foot moves as u1 - (-1)^j u2. The ends have no mass of their own.
+        """
+        segment, j = self.segment, np.arange(1, self.terms + 1)
+        stretch = np.eye(self.terms + 1, self.terms + 2, 1)
+        stretch[:, 0], stretch[1:, 1] = -1.0, (-1.0) ** j
+        springs = segment.stiffness / segment.length * np.r_[1.0, np.full(self.terms, 2.0)]
+        stiffness = stretch.T @ (springs[:, None] * stretch)
+        mass = np.diag(np.r_[0.0, 0.0, 2 * segment.inertia * segment.length / (j * np.pi) ** 2])
+        return mass, self._retardation * stiffness, stiffness
+
+    @property
+    def _retardation(self) -> float:
+        """b / k of Bubák (27), in s."""
+        return 2 * self.viscosity / self.segment.wave_speed**2
+
+    def _dimensionless(self, s: ArrayLike) -> tuple[ComplexArray, ComplexArray]:
+        """The complex spring k + b s, and z."""
+        _require.array("s", np.real(s) + np.imag(s))
+        laplace = np.asarray(s, dtype=complex)
+        creep = 1 + self._retardation * laplace
+        if (creep == 0).any():
+            raise InputError("s must differ from -E / (2ρν), where the stiffness vanishes")
+        z = laplace * self.segment.length / (self.segment.wave_speed * np.sqrt(creep))
+        return self.segment.stiffness / self.segment.length * creep, np.asarray(z)
+
+
+def _matrix(direct: ComplexArray, cross: ComplexArray) -> ComplexArray:
+    return np.moveaxis(np.array([[-direct, cross], [-cross, direct]]), (0, 1), (-2, -1))

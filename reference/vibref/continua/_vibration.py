@@ -1,0 +1,66 @@
+"""Free vibration from given initial conditions, as a sum of modes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._types import Array
+from vibref.continua._field import Mesh
+from vibref.continua._integrals import Piecewise, Profile, Quadrature
+from vibref.continua._modes import Modes
+
+
+@dataclass(frozen=True, eq=False)
+class FreeVibration:
+    """A motion by its modes: each starts at its ``coordinates`` entry, with its ``rates`` entry.
+
+    The methods return the shape of t followed by the shape of x.
+    """
+
+    modes: Modes
+    coordinates: Array
+    rates: Array
+
+    def displacement(self, x: ArrayLike, t: ArrayLike, derivative: int = 0) -> Array:
+        """The displacement in m, or its derivative with respect to x: Meijers (1.55)."""
+        time = _require.array("t", t)[..., None]
+        phase = self.modes.frequencies * time
+        modal = self.coordinates * np.cos(phase) + self.rates * time * np.sinc(phase / np.pi)
+        return np.tensordot(modal, self.modes.shapes(x, derivative), axes=1)
+
+    def velocity(self, x: ArrayLike, t: ArrayLike) -> Array:
+        """The velocity in m/s."""
+        frequencies = self.modes.frequencies
+        phase = frequencies * _require.array("t", t)[..., None]
+        modal = self.rates * np.cos(phase) - self.coordinates * frequencies * np.sin(phase)
+        return np.tensordot(modal, self.modes.shapes(x), axes=1)
+
+
+def free_vibration(
+    modes: Modes, displacement: Profile | None = None, velocity: Profile | None = None
+) -> FreeVibration:
+    """Project the initial displacement and velocity on the modes: Meijers (1.16), (1.58).
+
+    Each is a function of an array of positions, and may have kinks or jumps. A beam that falls
+    about a hinge onto a support, Meijers (1.59), gets the modal velocities (-1)^k √2 / kπ:
+
+    >>> from vibref.continua import Beam, Segment, normal_modes
+    >>> modes = normal_modes(Beam([Segment(1, 1, 1)], "pinned", "pinned"), 2)
+    >>> (free_vibration(modes, velocity=lambda x: -x).rates * np.pi / np.sqrt(2)).round(9)
+    array([-1. ,  0.5])
+    """
+    coordinates = _project(modes, "displacement", displacement)
+    return FreeVibration(modes, coordinates, _project(modes, "velocity", velocity))
+
+
+def _project(modes: Modes, name: str, function: Profile | None) -> Array:
+    if function is None:
+        return np.zeros(len(modes.fields))
+    layout = modes.member.layout()
+    shape = Piecewise.of(name, function, layout)
+    nodes = Mesh.of(layout, modes.frequencies[-1] ** 2).nodes
+    quadrature = Quadrature(layout, np.union1d(shape.edges, nodes))
+    samples = quadrature.mass_vector(shape)
+    return np.array([samples @ quadrature.mass_vector(field) for field in modes.fields])

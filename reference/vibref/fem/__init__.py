@@ -1,0 +1,5 @@
+"""Linear finite elements: bars, beams and plane frames, and their eigenmodes (Danias 5.3)."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

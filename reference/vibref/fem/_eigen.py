@@ -1,0 +1,155 @@
+"""Eigenmodes of M q'' + K q = 0, for dense or sparse matrices, floating or held."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import ArpackError, LinearOperator, SuperLU, eigsh
+
+from vibref import ConvergenceError, InputError, _require
+from vibref._types import Array
+from vibref.fem._matrices import Matrix, factorise, symmetric
+
+MOST_DENSE = 5000
+MOST_ENTRIES = 10**8  # of the shapes
+ROUNDING = 4 * np.finfo(float).eps
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenmodes:
+    """Ascending ``eigenvalues`` ω², and ``shapes`` of unit modal mass, a column a mode."""
+
+    eigenvalues: Array
+    shapes: Array
+
+    @property
+    def frequencies(self) -> Array:
+        """In rad/s."""
+        return np.sqrt(self.eigenvalues)
+
+    @property
+    def rigid_count(self) -> int:
+        """How many of the modes are rigid. Their eigenvalues are exactly zero."""
+        return int((self.eigenvalues == 0).sum())
+
+
+def eigenmodes(mass: Matrix, stiffness: Matrix, count: int | None = None) -> Eigenmodes:
+    """The lowest modes, or all. A dof without mass is allowed, and has no mode of its own.
+
+    A mode is rigid when its strain energy is below the rounding error of that energy, a rule that
+    knows no units. The largest entry of each shape is positive. A free ring of three:
+
+    >>> eigenmodes(np.eye(3), [[2, -1, -1], [-1, 2, -1], [-1, -1, 2]]).eigenvalues.round(12)
+    array([0., 3., 3.])
+    """
+    m = symmetric("mass", mass)
+    size = m.shape[0]
+    k = symmetric("stiffness", stiffness, size)
+    heavy = np.flatnonzero(abs(m).sum(axis=0))
+    if not heavy.size or factorise(m[heavy][:, heavy])[1]:
+        raise InputError("mass must be positive definite, apart from rows that are wholly zero")
+    count = _require.whole("count", len(heavy) if count is None else count, 1, len(heavy))
+    dense = size <= 300 or 4 * count > len(heavy)
+    if (dense and size > MOST_DENSE) or count * size > MOST_ENTRIES:
+        most = min(len(heavy) // 4, MOST_ENTRIES // size)
+        raise InputError(f"count must be at most {most} for a model of {size} dof")
+    ratios = k.diagonal()[heavy] / m.diagonal()[heavy]
+    ratios = ratios[ratios > 0] if (ratios > 0).any() else np.ones(1)
+    if dense:
+        shift = _definite_shift(m, k, 1e-3 * ratios.min(), ratios.max())[0]
+        modes = _refined(m, k, _dense_shapes(m, k, shift, len(heavy)))
+    else:
+        modes = _sparse_modes(m, k, count, 1e-12 * float(np.median(ratios)), ratios.max())
+    if modes.eigenvalues[0] < 0:
+        raise _indefinite()
+    return Eigenmodes(modes.eigenvalues[:count], modes.shapes[:, :count])
+
+
+def _definite_shift(
+    m: csc_array, k: csc_array, shift: float, largest: float
+) -> "tuple[float, SuperLU[np.float64]]":
+    """The first shift σ from the given one up for which K + σM is definite, and its factors."""
+    while True:
+        factors, negatives = factorise(k + shift * m)
+        if factors is not None and not negatives:
+            return shift, factors
+        if shift > 1e-9 * largest:
+            raise _indefinite()
+        shift *= 100
+
+
+def _dense_shapes(m: csc_array, k: csc_array, shift: float, count: int) -> Array:
+    """Solve for 1 / (ω² + σ), which resolves the low modes, then again for ω² among the high."""
+    inverses, shapes = scipy.linalg.eigh(m.toarray(), (k + shift * m).toarray())
+    inverses, shapes = inverses[::-1][:count], shapes[:, ::-1][:, :count]
+    high = inverses < 1e-6 * inverses[0]
+    if high.any():
+        basis = shapes[:, high]
+        low = shapes[:, ~high] / np.sqrt(inverses[~high])
+        basis = basis - low @ (low.T @ (m @ basis))
+        shapes[:, high] = basis @ scipy.linalg.eigh(basis.T @ (k @ basis), basis.T @ (m @ basis))[1]
+    return np.asarray(shapes)
+
+
+def _sparse_modes(m: csc_array, k: csc_array, count: int, shift: float, top: float) -> Eigenmodes:
+    """Shift-invert Lanczos, repeated until a count of pivots shows that no mode was skipped."""
+    shift, factors = _definite_shift(m, k, shift, top)
+    none = np.zeros((m.shape[0], 0))
+    modes = _refined(m, k, _lanczos(m, k, shift, factors, count, none))
+    elastic = modes.eigenvalues[modes.eigenvalues > 0]
+    if 0 < len(elastic) < count and elastic[0] > 1e3 * shift:  # rigid modes drown the others
+        shift, factors = _definite_shift(m, k, elastic[0], top)
+        modes = _refined(m, k, _lanczos(m, k, shift, factors, count, none))
+    for _ in range(count):
+        highest = modes.eigenvalues[count - 1]
+        cut = highest * (1 - 1e-6) - _noise(k, modes.shapes[:, count - 1 : count])[0]
+        missing = factorise(k - cut * m)[1] - (modes.eigenvalues < cut).sum() if cut > 0 else 0
+        if missing <= 0:
+            return modes
+        more = _lanczos(m, k, shift, factors, min(missing, count), modes.shapes)
+        modes = _refined(m, k, np.hstack([modes.shapes, more]))
+    raise ConvergenceError(f"Lanczos keeps skipping modes below ω² = {highest:g}", modes)
+
+
+def _lanczos(
+    m: csc_array, k: csc_array, shift: float, lu: "SuperLU[np.float64]", count: int, known: Array
+) -> Array:
+    """The lowest shapes that are orthogonal to the known ones."""
+    momenta = m @ known
+
+    def solve(load: Array) -> Array:
+        response = lu.solve(load)
+        return response - known @ (momenta.T @ response) if known.size else response
+
+    inverse = LinearOperator(m.shape, matvec=solve, dtype=np.float64)
+    start = np.random.default_rng(known.shape[1]).normal(size=m.shape[0])
+    space = min(max(2 * count + 1, 20), int(np.count_nonzero(m.diagonal())) - known.shape[1])
+    try:
+        return np.asarray(eigsh(k, count, m, sigma=-shift, v0=start, ncv=space, OPinv=inverse)[1])
+    except ArpackError as error:
+        found = getattr(error, "eigenvectors", known)
+        raise ConvergenceError(f"Lanczos stopped short of {count} modes: {error}", found) from None
+
+
+def _refined(m: csc_array, k: csc_array, shapes: Array) -> Eigenmodes:
+    """Normalise the shapes, and take Rayleigh's quotients as their eigenvalues."""
+    peaks = shapes[np.abs(shapes).argmax(axis=0), np.arange(shapes.shape[1])]
+    shapes = shapes / np.copysign(np.sqrt(np.einsum("ij,ij->j", shapes, m @ shapes)), peaks)
+    values = np.einsum("ij,ij->j", shapes, k @ shapes)
+    # The second term catches a mass that no spring touches, whose own rounding error is zero.
+    values[np.abs(values) <= _noise(k, shapes) + 1e-26 * np.abs(values).max()] = 0.0
+    order = np.argsort(values, kind="stable")
+    return Eigenmodes(values[order], shapes[:, order])
+
+
+def _noise(k: csc_array, shapes: Array) -> Array:
+    """A bound on what the rounding of K does to each shape's ω²."""
+    return np.asarray(ROUNDING * np.einsum("ij,ij->j", np.abs(shapes), abs(k) @ np.abs(shapes)))
+
+
+def _indefinite() -> InputError:
+    return InputError(
+        "stiffness must be positive semi-definite: the structure is unstable, "
+        "or it can move in a way that has neither stiffness nor mass"
+    )

@@ -1,0 +1,93 @@
+"""Bar, beam and plane-frame elements with consistent mass: Danias 5.3, parts A, B and Γ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._types import Array
+
+
+@dataclass(frozen=True)
+class Section:
+    """A material (N/m², kg/m³) and a cross-section (m², m⁴)."""
+
+    youngs_modulus: float
+    density: float
+    area: float
+    second_moment: float
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            _require.positive(name, value)
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    """An element's matrices, and the nodal ``load`` that a uniform 1 N/m on it amounts to."""
+
+    mass: Array
+    stiffness: Array
+    load: Array
+
+
+def bar_element(length: float, stiffness: float, inertia: float) -> Element:
+    """A linear element on (u1, u2), for EA in N and ρA in kg/m. Frequencies converge at order 2.
+
+    >>> bar_element(length=1, stiffness=1, inertia=6).mass
+    array([[2., 1.],
+           [1., 2.]])
+    """
+    h = _require.positive("length", length)
+    return Element(
+        _require.positive("inertia", inertia) * h / 6 * np.array([[2, 1], [1, 2]]),
+        _require.positive("stiffness", stiffness) / h * np.array([[1, -1], [-1, 1]]),
+        np.full(2, h / 2),
+    )
+
+
+def beam_element(length: float, stiffness: float, inertia: float, tension: float = 0.0) -> Element:
+    """A cubic element on (w1, w1', w2, w2'), for EI in N m² and ρA in kg/m.
+
+    A tension in N adds the consistent geometric stiffness. Frequencies converge at order 4.
+    """
+    h = _require.positive("length", length)
+    lever = np.array([1, h, 1, h])
+    mass = [[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]
+    bending = [[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]]
+    geometric = [[36, 3, -36, 3], [3, 4, -3, -1], [-36, -3, 36, -3], [3, -1, -3, 4]]
+    elastic = _require.positive("stiffness", stiffness) / h**3 * np.array(bending)
+    axial = _require.real("tension", tension) / (30 * h) * np.array(geometric)
+    return Element(
+        _require.positive("inertia", inertia) * h / 420 * np.array(mass) * np.outer(lever, lever),
+        (elastic + axial) * np.outer(lever, lever),
+        h / 12 * np.array([6, 1, 6, -1]) * lever,
+    )
+
+
+def beam_shape_functions(length: float, x: ArrayLike) -> Array:
+    """The four cubics N1 to N4 at distances x from the first node, a row a function."""
+    h = _require.positive("length", length)
+    s = _require.array("x", x) / h
+    rise = 3 * s**2 - 2 * s**3
+    return np.array([1 - rise, h * s * (1 - s) ** 2, rise, h * s**2 * (s - 1)])
+
+
+def frame_element(length: float, section: Section, angle: float = 0.0) -> Element:
+    """A bar and a beam in one, on (x1, y1, θ1, x2, y2, θ2) in global axes.
+
+    The element points at ``angle`` rad anticlockwise from the x axis. Its load has two columns:
+    for 1 N/m along x, and along y.
+    """
+    inertia = section.density * section.area
+    bar = bar_element(length, section.youngs_modulus * section.area, inertia)
+    beam = beam_element(length, section.youngs_modulus * section.second_moment, inertia)
+    cos, sin = np.cos(_require.real("angle", angle)), np.sin(angle)
+    turn = np.kron(np.eye(2), np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]))
+    along, across = turn[[0, 3]], turn[[1, 2, 4, 5]]
+    return Element(
+        along.T @ bar.mass @ along + across.T @ beam.mass @ across,
+        along.T @ bar.stiffness @ along + across.T @ beam.stiffness @ across,
+        np.outer(along.T @ bar.load, [cos, sin]) + np.outer(across.T @ beam.load, [-sin, cos]),
+    )

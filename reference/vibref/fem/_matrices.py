@@ -1,0 +1,49 @@
+"""Checks and factorisations of symmetric matrices, dense or sparse."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array, issparse, sparray, spmatrix
+from scipy.sparse.linalg import SuperLU, splu
+
+from vibref import InputError, _require
+
+Matrix: TypeAlias = "ArrayLike | sparray[Any, Any] | spmatrix[Any]"
+
+
+def symmetric(name: str, matrix: Matrix, size: int | None = None) -> csc_array:
+    """A real, finite, symmetric matrix in sparse form, of the given size if there is one."""
+    given: Any = matrix if issparse(matrix) else _require.array(name, matrix, (None, None))
+    rows = given.shape[0] if size is None else size
+    if given.shape != (rows, rows) or rows == 0:
+        wanted = "square and not empty" if size is None else f"{size} by {size}"
+        raise InputError(f"{name} must be {wanted}, not of the shape {given.shape}")
+    _require.array(name, csc_array(given).data)
+    sparse = csc_array(given, dtype=np.float64)
+    skew = (sparse - sparse.T).tocoo()
+    scale = np.sqrt(np.abs(sparse.diagonal()))
+    wrong = np.flatnonzero(np.abs(skew.data) > 1e-8 * scale[skew.row] * scale[skew.col])
+    if wrong.size:
+        row, column = skew.row[wrong[0]], skew.col[wrong[0]]
+        raise InputError(f"{name} must be symmetric, but ({row}, {column}) differs from its mirror")
+    return sparse
+
+
+def factorise(matrix: Any) -> "tuple[SuperLU[np.float64] | None, int]":
+    """L D Lᵀ of a sparse symmetric matrix, and its number of negative eigenvalues.
+
+    That number is the number of negative pivots (Sylvester). A zero pivot gives (None, -1).
+    """
+    try:
+        factors = splu(
+            csc_array(matrix),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError:
+        return None, -1
+    if (factors.perm_r != factors.perm_c).any():
+        return None, -1
+    return factors, int((factors.U.diagonal() < 0).sum())

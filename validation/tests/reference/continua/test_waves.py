@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from numpy.testing import assert_allclose
+
+from tests.reference.continua.members import UNIT, gauss, rods
+from vibref import InputError
+from vibref.continua import (
+    Beam,
+    Point,
+    Rod,
+    Segment,
+    free_vibration,
+    normal_modes,
+    travelling_waves,
+)
+from vibref_validation.checks import assert_conserved, assert_order
+
+
+def bump(start, width):
+    return lambda x: np.sin(np.pi * np.clip((x - start) / width, 0, 1)) ** 6
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(rods())
+def test_travelling_waves_equal_the_modal_sum(rod):
+    span = rod.segments[0].length / 2
+    shape, speed = bump(0, span), bump(span, span)
+    transits = [segment.length / segment.wave_speed for segment in rod.segments]
+    count = min(300, round(30 * sum(transits) / transits[0]))
+    x, t = np.linspace(0, rod.length, 23), np.linspace(0, 2.3 * sum(transits), 7)
+    modal = free_vibration(normal_modes(rod, count), shape, speed).displacement(x, t)
+    waves = travelling_waves(rod, t[-1], shape, speed, samples=20_000).displacement(x, t)
+    assert_allclose(waves, modal, atol=2e-3 * np.abs(modal).max())
+
+
+@given(rods())
+def test_travelling_waves_conserve_energy(rod):
+    first = rod.segments[0]
+    t = np.linspace(0, 1.7 * first.length / first.wave_speed, 5)
+    waves = travelling_waves(rod, t[-1], velocity=bump(0, first.length / 2), samples=20_000)
+    energy = sum(
+        (s.inertia * waves.velocity(x, t) ** 2 + waves.force(x, t) ** 2 / s.stiffness) @ dx
+        for x, dx, s in gauss(rod)
+    )
+    for point in rod.points:
+        energy += point.mass * waves.velocity(point.position, t) ** 2
+        if np.isfinite(point.spring):
+            energy += point.spring * waves.displacement(point.position, t) ** 2
+    assert_conserved(energy, tolerance=2e-3)
+
+
+def test_a_step_reflects_and_transmits_by_the_impedances():
+    rod = Rod([UNIT, Segment(2, 8, 2)], "free", "fixed")  # impedances 1 and 4, speeds 1 and 2
+    waves = travelling_waves(rod, 1.6, forces={0: bump(0, 0.2)})
+    assert_allclose(waves.velocity([0.6, 1.8], 1.5), [-3 / 5, 2 / 5], atol=1e-4)
+
+
+def test_the_error_is_of_second_order():
+    rod = Rod([UNIT], "fixed", "free", [Point(1, mass=0.5, spring=2)])
+    modes, samples = normal_modes(rod, 2), np.array([100, 200, 400, 800])
+    exact = modes.fields[1](1.0) * np.cos(3 * modes.frequencies[1])
+    errors = [
+        travelling_waves(rod, 3, modes.fields[1], samples=n).displacement(1, 3) - exact
+        for n in samples
+    ]
+    assert_order(1 / samples, errors, 2, finest=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: travelling_waves(Beam([UNIT]), 1), "bending waves disperse"),
+        (lambda: travelling_waves(Rod([UNIT]), 1e9), "the limit is 5000000"),
+        (lambda: travelling_waves(Rod([UNIT], "fixed"), 1, np.cos), "zero at every rigid support"),
+        (lambda: travelling_waves(Rod([UNIT]), 1).displacement(0, 2), r"t must lie in \[0, 1\]"),
+    ],
+)
+def test_bad_input_names_its_cause(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from vibref import InputError, fem
+from vibref.continua import Beam, Point, Rod, Segment, natural_frequencies
+from vibref_validation.checks import assert_order
+
+SECTION = fem.Section(youngs_modulus=200, density=3, area=0.5, second_moment=0.002)
+sizes, angles = st.floats(0.5, 2), st.floats(-np.pi, np.pi)
+
+
+def frequencies(model, count):
+    return fem.eigenmodes(model.mass, model.stiffness, count).frequencies
+
+
+@given(st.sampled_from([(Rod, "fixed", 2, 1e-3), (Beam, "clamped", 4, 1e-5)]), sizes, sizes, sizes)
+def test_bars_converge_at_order_two_and_beams_at_four_from_above(case, a, b, mass):
+    kind, end, order, finest = case
+    segments = [Segment(1, a, 1, tension=b * (kind is Beam)), Segment(1, 1, b)]
+    member, elements = kind(segments, end, "free", [Point(2, mass=mass)]), np.array([8, 16, 32])
+    exact = natural_frequencies(member, 3)[2]
+    errors = np.array([frequencies(fem.discretise(member, n), 3)[2] / exact - 1 for n in elements])
+    assert (errors > 0).all()
+    assert_order(1 / elements, errors, order, finest=finest)
+
+
+@given(sizes, angles)
+def test_a_frame_element_moves_as_a_rigid_rod(length, angle):
+    element, mass = fem.frame_element(length, SECTION, angle), 1.5 * length
+    dx, dy = length / 2 * np.cos(angle), length / 2 * np.sin(angle)
+    rigid = np.array([[1, 0, 0, 1, 0, 0], [0, 1, 0, 0, 1, 0], [dy, -dx, 1, -dy, dx, 1]]).T
+    assert_allclose(element.stiffness @ rigid, 0, atol=1e-11)
+    inertia = np.diag([mass, mass, mass * length**2 / 12])
+    assert_allclose(rigid.T @ element.mass @ rigid, inertia, atol=1e-13)
+    assert_allclose(element.load, element.mass @ rigid[:, :2] / 1.5, atol=1e-13)
+
+
+@given(angles)
+def test_a_straight_frame_at_any_angle_is_a_rod_and_a_beam(angle):
+    tip = (2 * np.cos(angle), 2 * np.sin(angle))
+    frame = fem.plane_frame([((0, 0), tip)], SECTION, 0.01).supported((0, 0))
+    rod = natural_frequencies(Rod([Segment(2, 100, 1.5)], "fixed"), 6)
+    beam = natural_frequencies(Beam([Segment(2, 0.4, 1.5)], "clamped"), 6)
+    assert_allclose(frequencies(frame, 6), np.sort(np.r_[rod, beam])[:6], rtol=3e-5)
+
+
+def test_a_knee_bends_as_castigliano_says():
+    stiff = fem.Section(200, 3, 0.5, 0.006)
+    knee = fem.plane_frame([((0, 0), (0, 2)), ((0, 2), (1, 2))], [stiff, SECTION], 0.3)
+    knee = knee.supported((0, 0)).attached((1, 2), "y", spring=4)
+    tip, size = knee.dof((1, 2), "y"), knee.mass.shape[0]
+    deflection = np.linalg.solve(knee.stiffness.toarray(), np.eye(size)[tip])
+    flexibility = 1 / (3 * 0.4) + 2 / 1.2 + 2 / 100
+    assert knee.at_nodes(deflection)[knee.node((1, 2)), 1] == pytest.approx(
+        1 / (1 / flexibility + 4)
+    )
+    assert not knee.at_nodes(deflection)[0].any()
+
+
+def test_members_join_where_their_nodes_meet_and_supports_remove_rigid_modes():
+    tee = fem.plane_frame([((0, 0), (0.3, 0)), ((0.1, 0), (0.1, 0.2))], SECTION, 0.1)
+    pinned = tee.supported((0, 0), "x", "y")
+    models = (tee, pinned, pinned.supported((0.3, 0), "y"))
+    assert len(tee.nodes) == 6
+    assert [fem.eigenmodes(m.mass, m.stiffness).rigid_count for m in models] == [3, 1, 0]
+
+
+BAR = [((0, 0), (1, 0))]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fem.Section(1, 1, 0, 1), "area must be"),
+        (lambda: fem.plane_frame([*BAR, ((1, 0), (1, 0))], SECTION, 1), "member 1 has no length"),
+        (lambda: fem.plane_frame([*BAR, ((0.3, 0), (0.3, 1))], SECTION, 0.5), "between two nodes"),
+        (lambda: fem.plane_frame(BAR, SECTION, 1e-12), "number of elements"),
+        (lambda: fem.plane_frame(BAR, [SECTION] * 2, 1), "one a member"),
+        (
+            lambda: fem.plane_frame(BAR, SECTION, 1).dof((0.4, 0), "x"),
+            r"nearest is at \[0.0, 0.0\]",
+        ),
+        (lambda: fem.plane_frame(BAR, SECTION, 1).dof((0, 0), "rot"), "did you mean 'rotation'"),
+        (lambda: fem.plane_frame(BAR, SECTION, 1).supported((0, 0)).dof((0, 0), "x"), "is held"),
+        (lambda: fem.assemble(np.eye(2), [[0, 3]], 3), "from 0 to 2"),
+        (lambda: fem.assemble(np.eye(3), [[0, 1]], 3), "matrices must have the shape"),
+    ],
+)
+def test_bad_input_names_its_cause(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
