@@ -1,0 +1,171 @@
+"""An exercise: a pure function from named parameters to named quantities."""
+
+from __future__ import annotations
+
+import inspect
+import random
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from vibref import ConvergenceError, InputError, _require
+from vibref_exercises._canvas import Canvas
+from vibref_exercises._claims import Printed, read_printed
+from vibref_exercises._parameters import Parameter, check_ranges
+from vibref_exercises._quantities import Answer, Quantity
+
+Solver = TypeVar("Solver", bound=Callable[..., Answer])
+Painter = TypeVar("Painter", bound=Callable[[Canvas], None])
+
+
+@dataclass(frozen=True)
+class Route:
+    """An independent way to some or all of the quantities."""
+
+    how: str
+    closed_form: bool
+    function: Callable[..., Answer]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure of the source, and the function that draws ours."""
+
+    label: str
+    caption: str
+    function: Callable[[Canvas], None]
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+
+@dataclass(eq=False)
+class Exercise:
+    """A problem with its solution, its second routes, its figures and its printed claims.
+
+    ``text`` is a title line followed by the statement: pass the module's docstring. ``covers``
+    names the parts of the source, and each figure adds its own label. ``slow`` marks an exercise
+    whose solution takes more than about half a second.
+    """
+
+    id: str
+    text: str | None
+    _: KW_ONLY
+    covers: Sequence[str] = ()
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    quantities: Mapping[str, Quantity]
+    slow: bool = False
+    routes: list[Route] = field(default_factory=list, init=False, repr=False)
+    drawings: list[Drawing] = field(default_factory=list, init=False, repr=False)
+    _solver: Callable[..., Answer] | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.id.count(".") != 1 or not all(part.isidentifier() for part in self.id.split(".")):
+            raise InputError(f"id must be two Python names, as in source.problem, not {self.id!r}")
+        for name, parameter in self.parameters.items():
+            check_ranges(name, parameter)
+
+    def solution(self, function: Solver) -> Solver:
+        """Decorate the reference solution. It gets every parameter as a keyword."""
+        self._solver = function
+        return function
+
+    def second_route(self, how: str, *, closed_form: bool = False) -> Callable[[Solver], Solver]:
+        """Decorate an independent solution, valid in the drawing ranges and at the printed cases.
+
+        It gets the parameters that it names, and may return only some of the quantities.
+        """
+
+        def register(function: Solver) -> Solver:
+            self.routes.append(Route(how, closed_form, function))
+            return function
+
+        return register
+
+    def figure(self, label: str, caption: str) -> Callable[[Painter], Painter]:
+        """Decorate a function that draws on a Canvas. The label is the source's: "Figure 1.4"."""
+
+        def register(function: Painter) -> Painter:
+            self.drawings.append(Drawing(label, " ".join(caption.split()), function))
+            self.covers = list(dict.fromkeys([*self.covers, label]))
+            return function
+
+        return register
+
+    @property
+    def source(self) -> str:
+        return self.id.partition(".")[0]
+
+    @property
+    def title(self) -> str:
+        return inspect.cleandoc(self.text or self.id).partition("\n")[0].rstrip(".")
+
+    @property
+    def statement(self) -> str:
+        return inspect.cleandoc(self.text or "").partition("\n")[2].strip()
+
+    @cached_property
+    def printed(self) -> Printed:
+        """The ``claims`` and ``remarks`` in the TOML file beside the solution's module."""
+        module = Path(inspect.getfile(inspect.unwrap(self._reference())))
+        return read_printed(module.with_suffix(".toml"), self.quantities)
+
+    def case(self, /, **values: object) -> dict[str, Any]:
+        """Every parameter, checked: the given values, and the defaults of the others."""
+        for name in values:
+            _require.one_of("parameter", name, self.parameters)
+        return {
+            name: parameter.check(name, values.get(name, parameter.default))
+            for name, parameter in self.parameters.items()
+        }
+
+    def draw(self, seed: int | str) -> dict[str, Any]:
+        """A case from the drawing ranges. The same seed gives the same one on any machine."""
+        shares = {name: random.Random(f"{seed}/{self.id}/{name}") for name in self.parameters}
+        return self.case(**{n: self.parameters[n].pick(r.random()) for n, r in shares.items()})
+
+    def solve(self, /, **values: object) -> Answer:
+        """The quantities at the given parameters: each a float, a word or a NumPy array."""
+        case = self.case(**values)
+        answer = self._conformed(self._reference()(**case), case)
+        if missing := [name for name in self.quantities if name not in answer]:
+            raise ConvergenceError(f"{self.id} gave no {', '.join(missing)}", answer)
+        return answer
+
+    def solve_by(self, route: Route, /, **values: object) -> Answer:
+        """The quantities that one of the second ``routes`` gives."""
+        case = self.case(**values)
+        named = inspect.signature(route.function).parameters
+        everything = any(item.kind is item.VAR_KEYWORD for item in named.values())
+        wanted = {name: value for name, value in case.items() if everything or name in named}
+        return self._conformed(route.function(**wanted), case)
+
+    def describe(self) -> dict[str, Any]:
+        """The exercise as plain data."""
+        return {
+            "id": self.id,
+            "title": self.title,
+            "covers": list(self.covers),
+            "parameters": {name: item.describe() for name, item in self.parameters.items()},
+            "quantities": {name: item.describe() for name, item in self.quantities.items()},
+            "slow": self.slow,
+        }
+
+    def _reference(self) -> Callable[..., Answer]:
+        if self._solver is None:
+            raise InputError(f"{self.id} has no solution: decorate one with @exercise.solution")
+        return self._solver
+
+    def _conformed(self, answer: Answer, case: Mapping[str, Any]) -> Answer:
+        result = {}
+        try:
+            for name, value in answer.items():
+                quantity = self.quantities[_require.one_of("quantity", name, self.quantities)]
+                array = quantity.conform(name, value, case)
+                result[name] = array if array.ndim else array.item()
+        except InputError as error:
+            raise ConvergenceError(f"{self.id} has no answer at {case}: {error}", answer) from None
+        return result

@@ -1,0 +1,90 @@
+"""The time response of a steel rod with an end mass, and the delay at its clamp.
+
+A round steel rod (length 3 m, diameter 32 mm, E = 2.1e11 N/m², ρ = 7800 kg/m³) is clamped at one
+end and carries a point mass M at the other. From rest, a force of 1000 N times sin 2πft pulls on
+the mass. Model the rod as Bubák's undamped two-port with k terms. Find the displacement of the mass
+and the force in the rod at the clamp. Does that force wait for the wave, which needs l / √(E/ρ)?
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from vibref import continua
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.bubak import _steel_rod as steel
+
+LENGTH, FORCE = 3.0, 1000.0
+DELAY = LENGTH / steel.WAVE_SPEED
+TIMES = np.linspace(0, 5e-3, 5001)
+SAMPLED = Tolerance(peak=1e-4)  # the load is a straight line between the instants
+
+exercise = Exercise(
+    "bubak.transport_delay",
+    __doc__,
+    covers=["Section 3"],
+    parameters={
+        "load_hz": Real(200, "f", "Hz", allowed="(0, 1000]", draw=(100, 600)),
+        "end_mass": steel.END_MASS,
+        "terms": replace(steel.TERMS, allowed=(1, 100)),
+    },
+    quantities={
+        "displacement": Quantity(
+            "of the mass at 1, 2, ..., 5 ms", "m", shape=(5,), tolerance=SAMPLED
+        ),
+        "reaction": Quantity(
+            "at those times, tension positive", "N", shape=(5,), tolerance=SAMPLED
+        ),
+        "reaction_starts": Quantity(
+            "late if it stays below 5 % of the load until the wave arrives", words=("late", "early")
+        ),
+    },
+)
+
+
+def simulate(load_hz: float, end_mass: float, terms: int) -> tuple[np.ndarray, np.ndarray]:
+    network = continua.two_port_network(steel.steel_rod(LENGTH, end_mass), terms)
+    forces = np.outer(FORCE * np.sin(2 * np.pi * load_hz * TIMES), [0, 1])
+    _, displacement, reaction, _ = network.response(TIMES, forces).T
+    return displacement, reaction
+
+
+def answer(displacement: np.ndarray, reaction: np.ndarray) -> Answer:
+    quiet = np.abs(reaction[TIMES < DELAY]).max() < 0.05 * FORCE
+    return {
+        "displacement": displacement[1000::1000],
+        "reaction": reaction[1000::1000],
+        "reaction_starts": "late" if quiet else "early",
+    }
+
+
+@exercise.solution
+def solve(load_hz: float, end_mass: float, terms: int) -> Answer:
+    return answer(*simulate(load_hz, end_mass, terms))
+
+
+@exercise.second_route("equations 8 and 11, decoupled and solved in closed form")
+def by_modes(load_hz: float, end_mass: float, terms: int) -> Answer:
+    mass, stiffness = steel.galerkin_equations(LENGTH, end_mass, terms)
+    squares, shapes = np.linalg.eig(np.linalg.solve(mass, stiffness))
+    loads = np.linalg.solve(mass @ shapes, FORCE * np.eye(terms + 1)[0])
+    own, drive, t = np.sqrt(squares), 2 * np.pi * load_hz, TIMES[:, None]
+    modal = loads * (np.sin(drive * t) - drive / own * np.sin(own * t)) / (squares - drive**2)
+    unknowns = modal @ shapes.T
+    strain = unknowns @ np.r_[1, np.pi * np.arange(1, terms + 1)] / LENGTH
+    return answer(unknowns[:, 0], steel.YOUNGS_MODULUS * steel.AREA * strain)
+
+
+@exercise.figure(
+    "Figure 3",
+    """The displacement of the mass and the force at the clamp. The paper does not give its load or
+    k: we chose 1000 N at 200 Hz and five terms.""",
+)
+def time_response(canvas: Canvas) -> None:
+    displacement, reaction = simulate(200, steel.END_MASS.default, 5)
+    top, bottom = canvas.panels("time (ms)", ["y2 (µm)", "F1 (N)"])
+    top.plot(1e3 * TIMES, 1e6 * displacement)
+    bottom.plot(1e3 * TIMES, reaction)
+    bottom.axvline(1e3 * DELAY, color="C1", linestyle="--", label="the wave arrives")

@@ -1,0 +1,159 @@
+"""What a residual flexibility mode does for a rod under an end load.
+
+A uniform rod of length L is clamped at x = 0 and loaded by F cos ωt at x = L, with ω = Ω ω1. Find
+its amplitude in units of FL/EA, exactly and by three models of two coordinates:
+
+1. "two modes": the first two eigenmodes.
+2. "static residual": the first eigenmode, plus the residual flexibility mode without its inertia.
+   That mode is the static deflection less the first eigenmode's share of it.
+3. "dynamic residual": the same, but the residual mode is an oscillator at its Rayleigh frequency.
+
+Compare them at x / L = 0.1, 0.2, ..., 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vibref import continua
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+
+MODELS = ("two modes", "static residual", "dynamic residual")
+TENTHS = np.linspace(0.1, 1, 10)
+
+exercise = Exercise(
+    "fey.residual_flexibility_rod",
+    __doc__,
+    covers=["Appendix A"],
+    parameters={"frequency_ratio": Real(0.5, "Ω", allowed="[0, 0.999999]", draw=(0.1, 0.9))},
+    quantities={
+        "wavenumbers": Quantity("ω_k L √(ρ/E) of the first three modes", shape=(3,)),
+        "modal_amplitudes": Quantity("p_k, the factor of each sin((2k - 1)πx / 2L)", shape=(3,)),
+        "artificial_ratio": Quantity("the residual mode's Rayleigh frequency over ω2"),
+        "exact": Quantity("the amplitude at each place", shape=(10,)),
+        "approximations": Quantity("the same, a row a model", shape=(3, 10)),
+        "strain_errors": Quantity(
+            "|1 - strain / exact strain| at each place, a row a model",
+            "%",
+            shape=(3, 10),
+            tolerance=Tolerance(rel=1e-6, abs=1e-6),
+        ),
+        "exceptions": Quantity(
+            "the places where two modes give a better strain than one of the others", shape=(None,)
+        ),
+        "best_strain": Quantity("the model with the least mean square error", words=MODELS),
+        "best_displacement": Quantity("likewise", words=MODELS),
+    },
+)
+
+Amplitudes = Callable[[Array, int], Array]  # of x and the derivative: exact, then each model
+
+
+def rod_models(frequency_ratio: float) -> tuple[Answer, Amplitudes]:
+    rod = continua.Rod([continua.Segment(1, 1, 1)], "fixed", "free")
+    modes = continua.normal_modes(rod, 3)
+    frequency, tips = frequency_ratio * modes.frequencies[0], modes.shapes(1.0)
+    exact, static = (continua.harmonic_response(rod, w, forces={1: 1}) for w in (frequency, 0))
+    modal = tips / (modes.frequencies**2 - frequency**2)
+
+    def residual(x: Array, derivative: int = 0) -> Array:
+        share = tips[0] / modes.frequencies[0] ** 2
+        return np.asarray(static(x, derivative) - share * modes.fields[0](x, derivative))
+
+    artificial = continua.rayleigh(rod, residual).frequency
+
+    def amplitudes(x: Array, derivative: int) -> Array:
+        first, second, _ = modal[:, None] * modes.shapes(x, derivative)
+        rest, gain = residual(x, derivative), 1 / (1 - (frequency / artificial) ** 2)
+        return np.array([exact(x, derivative), first + second, first + rest, first + gain * rest])
+
+    spectrum = {
+        "wavenumbers": modes.frequencies,
+        "modal_amplitudes": np.sqrt(2) * modal,
+        "artificial_ratio": artificial / modes.frequencies[1],
+    }
+    return spectrum, amplitudes
+
+
+def errors(values: Array) -> Array:
+    return np.asarray(100 * np.abs(values[1:] / values[0] - 1))
+
+
+def compared(amplitudes: Amplitudes) -> Answer:
+    displacements, strain_errors = amplitudes(TENTHS, 0), errors(amplitudes(TENTHS, 1))
+    return {
+        "exact": displacements[0],
+        "approximations": displacements[1:],
+        "strain_errors": strain_errors,
+        "exceptions": TENTHS[strain_errors[0] < strain_errors[1:].max(axis=0)],
+        "best_strain": MODELS[(strain_errors**2).sum(axis=1).argmin()],
+        "best_displacement": MODELS[(errors(displacements) ** 2).sum(axis=1).argmin()],
+    }
+
+
+@exercise.solution
+def solve(frequency_ratio: float) -> Answer:
+    spectrum, amplitudes = rod_models(frequency_ratio)
+    return spectrum | compared(amplitudes)
+
+
+@exercise.second_route("sines, and Ritz's method on a line and the first mode", closed_form=True)
+def by_ritz(frequency_ratio: float) -> Answer:
+    roots = np.pi / 2 * np.array([1, 3, 5])
+    w = frequency_ratio * roots[0]
+    modal = 2 * np.sin(roots) / (roots**2 - w**2)
+    stiffness = np.array([[1, 1], [1, roots[0] ** 2 / 2]])
+    mass = np.array([[1 / 3, roots[0] ** -2], [roots[0] ** -2, 1 / 2]])
+    ritz = np.linalg.solve(stiffness - w**2 * mass, [1, 1])
+
+    def amplitudes(x: Array, derivative: int) -> Array:
+        line = x ** (1 - derivative)
+        exact, first, second = (
+            b**derivative * np.sin(b * x + derivative * np.pi / 2) for b in (w, *roots[:2])
+        )
+        return np.array(
+            [
+                exact / (w * np.cos(w)),
+                modal[0] * first + modal[1] * second,
+                line + (modal[0] - 2 / roots[0] ** 2) * first,
+                ritz[0] * line + ritz[1] * first,
+            ]
+        )
+
+    artificial = np.sqrt(np.linalg.eigvals(np.linalg.solve(mass, stiffness)).max())
+    spectrum = {"wavenumbers": roots, "modal_amplitudes": modal}
+    return spectrum | {"artificial_ratio": artificial / roots[1]} | compared(amplitudes)
+
+
+@exercise.figure("Figure A.2", "The exact strain, for the three Ω of the figures that follow.")
+def strains(canvas: Canvas) -> None:
+    axes, x = canvas.axes("x / L", "strain over F / EA"), np.linspace(0, 1, 201)
+    for ratio in (0.1, 0.5, 0.9):
+        axes.plot(x, rod_models(ratio)[1](x, 1)[0], label=f"Ω = {ratio}")
+
+
+def plot_errors(canvas: Canvas, frequency_ratio: float) -> None:
+    axes, x = canvas.axes("x / L", "error in the strain (%)"), np.linspace(0, 1, 401)
+    curves = errors(rod_models(frequency_ratio)[1](x, 1))
+    for name, style, curve in zip(MODELS, ("-", "--", "-."), curves, strict=True):
+        axes.semilogy(x, curve, style, label=name)
+    axes.set_ylim(1e-4, 200)
+    canvas.legend_above(axes)
+
+
+@exercise.figure("Figure A.3", "Errors in the strain at Ω = 0.1, with (A.12) corrected.")
+def errors_slow(canvas: Canvas) -> None:
+    plot_errors(canvas, 0.1)
+
+
+@exercise.figure("Figure A.4", "Errors in the strain at Ω = 0.5, with (A.12) corrected.")
+def errors_halfway(canvas: Canvas) -> None:
+    plot_errors(canvas, 0.5)
+
+
+@exercise.figure("Figure A.5", "Errors in the strain at Ω = 0.9, with (A.12) corrected.")
+def errors_near_resonance(canvas: Canvas) -> None:
+    plot_errors(canvas, 0.9)

@@ -1,0 +1,2 @@
+"""Nguyen van Khang, Numerische Untersuchung von periodischen Schwingungen des Gestells ebener
+Mechanismen (journal and year not known)."""

@@ -1,0 +1,37 @@
+"""The first mode of a simply supported beam with a point mass in the middle.
+
+A beam of span 2l, bending stiffness EI and mass m per length rests on a support at each end. It
+carries a point mass M = 2βml halfway. From a support to the middle, its first mode is
+sinh μx - C sin μx, with μ⁴ = mω²/EI. Find μl and C.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import continua
+from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises.meijers import beam_with_midmass
+from vibref_exercises.meijers._continua import hinge_coefficients
+
+exercise = Exercise(
+    "meijers.beam_with_midmass_mode",
+    __doc__,
+    covers=["Exercise 1.12"],
+    parameters={"mass_ratio": Real(1, "β = M / (2 m l)", allowed="[1e-6, 1e15]", draw=(0.1, 10))},
+    quantities={"root": Quantity("μl"), "sine_coefficient": Quantity("C")},
+)
+
+
+@exercise.solution
+def solve(mass_ratio: float) -> Answer:
+    modes = continua.normal_modes(beam_with_midmass.half_beam(mass_ratio), 1)
+    root = np.sqrt(modes.frequencies[0])
+    of_sinh, of_sin = hinge_coefficients(modes.fields[0], root)
+    return {"root": root, "sine_coefficient": -of_sin / of_sinh}
+
+
+@exercise.second_route("the frequency equation, and no slope in the middle")
+def by_equation(mass_ratio: float) -> Answer:
+    root = np.sqrt(beam_with_midmass.by_equation(mass_ratio, 1)["frequencies"][0])
+    return {"root": root, "sine_coefficient": np.cosh(root) / np.cos(root)}

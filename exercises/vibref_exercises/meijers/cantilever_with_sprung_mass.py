@@ -1,0 +1,62 @@
+"""A cantilever with a mass and a spring at its tip.
+
+A uniform beam of length l is clamped at one end. The other end carries a point mass m and rests on
+a spring k = βEI/l³. Find the lowest natural frequencies, with μ⁴ = ρAω²/EI. Find the β at which
+the first is that of the bare cantilever. Then estimate the first with one cubic finite element and
+a consistent mass matrix.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import continua, fem
+from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises._roots import roots_between
+from vibref_exercises.meijers._continua import COUNT, hinge_roots, unit_beam
+
+exercise = Exercise(
+    "meijers.cantilever_with_sprung_mass",
+    __doc__,
+    covers=["Exercise 1.9"],
+    parameters={
+        "stiffness_ratio": Real(12, "β = k l³ / EI", allowed="[0, 1e15]", draw=(1, 100)),
+        "mass_ratio": Real(1, "m / (ρAl)", allowed="[0, 1e15]", draw=(0.1, 5)),
+        "count": COUNT,
+    },
+    quantities={
+        "frequencies": Quantity("(μl)², ascending", shape=("count",)),
+        "neutral_stiffness_ratio": Quantity("the β that leaves the first frequency unchanged"),
+        "one_element": Quantity("the first (μl)² by one element"),
+    },
+)
+
+
+@exercise.solution
+def solve(stiffness_ratio: float, mass_ratio: float, count: int) -> Answer:
+    beam = unit_beam("clamped", "free", continua.Point(1, mass=mass_ratio, spring=stiffness_ratio))
+    bare = continua.natural_frequencies(unit_beam("clamped", "free"), 1)[0]
+    model = fem.discretise(beam, elements=1)
+    return {
+        "frequencies": continua.natural_frequencies(beam, count),
+        "neutral_stiffness_ratio": mass_ratio * bare**2,  # the spring then carries the mass alone
+        "one_element": fem.eigenmodes(model.mass, model.stiffness, 1).frequencies[0],
+    }
+
+
+@exercise.second_route("the frequency equation, and the element's determinant as a quadratic")
+def by_equation(stiffness_ratio: float, mass_ratio: float, count: int) -> Answer:
+    def bare(x: float) -> float:
+        return float(np.cos(x) + 1 / np.cosh(x))
+
+    def loaded(x: float) -> float:
+        tip = mass_ratio * x - stiffness_ratio / x**3
+        return float(bare(x) + tip * (np.cos(x) * np.tanh(x) - np.sin(x)))
+
+    z = np.polynomial.Polynomial([0, 1 / 420])  # ω² / 420
+    sway = 12 + stiffness_ratio - (156 + 420 * mass_ratio) * z
+    return {
+        "frequencies": roots_between(loaded, [0.01, *hinge_roots(count)]) ** 2,
+        "neutral_stiffness_ratio": mass_ratio * roots_between(bare, [0, np.pi])[0] ** 4,
+        "one_element": np.sqrt((sway * (4 - 4 * z) - (22 * z - 6) ** 2).roots().min()),
+    }

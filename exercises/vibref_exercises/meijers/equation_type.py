@@ -1,0 +1,39 @@
+"""The type of a second-order partial differential equation.
+
+Is A φ_xx + B φ_xy + C φ_yy = D elliptic, parabolic or hyperbolic? The wave equation has A = 1,
+B = 0 and C = -1/c².
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from vibref_exercises import Answer, Exercise, Quantity, Real
+
+KINDS = ("parabolic", "hyperbolic", "elliptic")  # by the sign of the discriminant: 0, 1, -1
+
+exercise = Exercise(
+    "meijers.equation_type",
+    __doc__,
+    covers=["Section 1.1"],
+    parameters={
+        "a": Real(1, "A"),
+        "b": Real(0, "B", draw=(-4, 4)),
+        "c": Real(-1, "C", draw=(-1, 3)),
+    },
+    quantities={"kind": Quantity("the type of the equation", words=KINDS)},
+)
+
+
+@exercise.solution
+def solve(a: float, b: float, c: float) -> Answer:
+    discriminant = Fraction(str(b)) ** 2 - 4 * Fraction(str(a)) * Fraction(str(c))
+    return {"kind": KINDS[(discriminant > 0) - (discriminant < 0)]}
+
+
+@exercise.second_route("the signs of the eigenvalues of the matrix of coefficients")
+def by_eigenvalues(a: float, b: float, c: float) -> Answer:
+    product = np.linalg.eigvalsh([[a, b / 2], [b / 2, c]]).prod()
+    return {"kind": KINDS[-int(np.sign(product.round(12)))]}

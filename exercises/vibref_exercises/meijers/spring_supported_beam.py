@@ -1,0 +1,46 @@
+"""A beam on a hinge and a spring.
+
+A uniform beam of length l is hinged at x = 0 and rests on a spring k at x = l. Find its lowest
+natural frequencies, with μ⁴ = ρAω²/EI, and the ratio of w''' to w at the spring in the first mode.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import continua
+from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises._roots import roots_between
+from vibref_exercises.meijers._continua import COUNT, unit_beam
+
+exercise = Exercise(
+    "meijers.spring_supported_beam",
+    __doc__,
+    covers=["Section 1.3", "Figure 1.15"],
+    parameters={
+        "stiffness_ratio": Real(10, "k l³ / EI", allowed="[0, 1e8]", draw=(1, 1000)),
+        "count": COUNT,
+    },
+    quantities={
+        "frequencies": Quantity("(μl)², ascending", shape=("count",)),
+        "end_ratio": Quantity("l³ w'''(l) / w(l) in the first mode"),
+    },
+)
+
+
+@exercise.solution
+def solve(stiffness_ratio: float, count: int) -> Answer:
+    beam = unit_beam("pinned", "free", continua.Point(1, spring=stiffness_ratio))
+    modes = continua.normal_modes(beam, count)
+    first = modes.fields[0]
+    return {"frequencies": modes.frequencies, "end_ratio": first(1.0, 3) / first(1.0)}
+
+
+@exercise.second_route("the frequency equation, between the roots for a rigid support")
+def by_equation(stiffness_ratio: float, count: int) -> Answer:
+    def shear(x: float) -> float:  # w'''(l) sin μl / w(l) of a shape without end moments
+        return float(x**3 * (np.sin(x) / np.tanh(x) - np.cos(x)) / 2)
+
+    edges = [0.01, *np.pi * np.arange(1, count + 1)]
+    roots = roots_between(lambda x: shear(x) - stiffness_ratio * np.sin(x), edges)
+    return {"frequencies": roots**2, "end_ratio": shear(roots[0]) / np.sin(roots[0])}

@@ -1,0 +1,44 @@
+"""A string that ends on a mass and a spring.
+
+A string of length l, pretension S and wave speed c is fixed at its left end. Its right end is tied
+to a mass m, which moves across the string on a spring k, so that ω0 = √(k/m). Find the lowest
+natural frequencies.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import continua
+from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises._roots import roots_between
+from vibref_exercises.meijers._continua import COUNT, unit_rod
+
+exercise = Exercise(
+    "meijers.string_on_oscillator",
+    __doc__,
+    covers=["Exercise 1.2"],
+    parameters={
+        "tension_ratio": Real(1, "S / (k l)", allowed="[1e-15, 1e15]", draw=(0.2, 5)),
+        "oscillator_frequency": Real(np.pi, "ω0 l / c", allowed="[1e-9, 1e15]", draw=(1, 10)),
+        "count": COUNT,
+    },
+    quantities={"wavenumbers": Quantity("ω l / c, ascending", shape=("count",))},
+)
+
+
+@exercise.solution
+def solve(tension_ratio: float, oscillator_frequency: float, count: int) -> Answer:
+    spring = 1 / tension_ratio
+    oscillator = continua.Point(1, spring=spring, mass=spring / oscillator_frequency**2)
+    string = unit_rod("fixed", "free", oscillator)
+    return {"wavenumbers": continua.natural_frequencies(string, count)}
+
+
+@exercise.second_route("the frequency equation, between the roots of the string with fixed ends")
+def by_equation(tension_ratio: float, oscillator_frequency: float, count: int) -> Answer:
+    def balance(x: float) -> float:
+        oscillator = 1 - (x / oscillator_frequency) ** 2
+        return float(oscillator * np.sinc(x / np.pi) + tension_ratio * np.cos(x))
+
+    return {"wavenumbers": roots_between(balance, np.pi * np.arange(count + 1))}

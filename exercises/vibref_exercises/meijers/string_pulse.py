@@ -1,0 +1,90 @@
+"""A pulse runs along a string and returns from a fixed end.
+
+A string of length l and wave speed c is fixed at both ends. At t = 0 it carries a lopsided pulse
+that runs to the right: w = a (7⁷ / 3³4⁴) s⁴ (1 - s)³ for s = (x - l/10) / b between 0 and 1, and
+w = 0 elsewhere. Its crest, of height a, is at s = 4/7. Find the string's shape at a later time, and
+the height of the crest as it passes the middle, before and after its first reflection.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import continua
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.meijers._continua import unit_rod
+
+SAMPLED = Tolerance(abs=1e-4)  # the waves are interpolated between samples
+POSITIONS = np.linspace(0, 1, 21)
+
+exercise = Exercise(
+    "meijers.string_pulse",
+    __doc__,
+    covers=["Section 1.1"],
+    parameters={
+        "width": Real(0.3, "b / l", allowed="[0.1, 0.7]", draw=(0.2, 0.5)),
+        "time": Real(0.8, "c t / l", allowed="[0, 100]", draw=(0.1, 1.4)),
+    },
+    quantities={
+        "displacement": Quantity(
+            "w / a at x / l = 0, 0.05, ..., 1", shape=(21,), tolerance=SAMPLED
+        ),
+        "crest_before": Quantity("w / a at the crest, on its way out", tolerance=SAMPLED),
+        "crest_after": Quantity("w / a at the crest, on its way back", tolerance=SAMPLED),
+    },
+)
+
+
+def pulse(x: Array, width: float, derivative: int = 0) -> Array:
+    shape = 7**7 / (3**3 * 4**4) * np.polynomial.Polynomial([0, 0, 0, 0, 1, -3, 3, -1])
+    return np.asarray(shape.deriv(derivative)(np.clip((x - 0.1) / width, 0, 1)) / width**derivative)
+
+
+def waves(width: float, duration: float) -> continua.Waves:
+    return continua.travelling_waves(
+        unit_rod("fixed", "fixed"),
+        duration,
+        lambda x: pulse(x, width),
+        lambda x: -pulse(x, width, 1),
+    )
+
+
+@exercise.solution
+def solve(width: float, time: float) -> Answer:
+    motion, crest = waves(width, max(time, 1.5)), 0.1 + 4 / 7 * width
+    return {
+        "displacement": motion.displacement(POSITIONS, time),
+        "crest_before": motion.displacement(0.5, abs(0.5 - crest)),
+        "crest_after": motion.displacement(0.5, 1.5 - crest),
+    }
+
+
+@exercise.second_route("the pulse and its mirror image on an endless string", closed_form=True)
+def by_images(width: float, time: float) -> Answer:
+    direct, image = (pulse((side * POSITIONS - time) % 2, width) for side in (1, -1))
+    return {"displacement": direct - image, "crest_before": 1, "crest_after": -1}
+
+
+@exercise.figure("Figure 1.2", "A wave that runs to the right keeps its shape. The pulse is ours.")
+def running(canvas: Canvas) -> None:
+    axes, x, times = canvas.axes("x / l", "w / a"), np.linspace(0, 1, 401), [0, 0.45]
+    for time, shape in zip(times, waves(0.3, 1).displacement(x, times), strict=True):
+        axes.plot(x, shape, label=f"c t / l = {time}")
+
+
+@exercise.figure(
+    "Figure 1.3",
+    """Reflection at the fixed end x = l. The string (solid) moves as the sum of the pulse and its
+    mirror image on an endless string. The pulse is ours.""",
+)
+def reflection(canvas: Canvas) -> None:
+    times, x, endless = [0.6, 0.7, 0.8, 0.95], np.linspace(0.5, 1, 201), np.linspace(0.5, 1.5, 401)
+    panels = canvas.panels("x / l", "w / a", [f"c t / l = {time}" for time in times], columns=2)
+    for axes, time, shape in zip(panels, times, waves(0.3, 1).displacement(x, times), strict=True):
+        axes.plot(x, shape, linewidth=2.5, label="string")
+        axes.plot(endless, pulse(endless - time, 0.3), "--", linewidth=1, label="pulse")
+        axes.plot(endless, -pulse(2 - endless - time, 0.3), ":", label="mirror image")
+        axes.axvline(1, color="black", linewidth=1)
+        axes.set_ylim(-1.1, 1.1)
+    canvas.legend_above(panels[0])

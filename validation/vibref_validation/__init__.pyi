@@ -1,0 +1,7 @@
+from . import checks as checks
+from ._figures import draw_figures as draw_figures
+from ._findings import Finding as Finding
+from ._judge import Judgement as Judgement
+from ._judge import judge as judge
+from ._verify import Verification as Verification
+from ._verify import verify as verify

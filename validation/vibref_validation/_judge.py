@@ -1,0 +1,109 @@
+"""The one comparison behind verifying a publication, checking a solver and grading a student."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vibref._types import Array
+from vibref_exercises import Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """An answer against the expected one, entry by entry.
+
+    ``actual`` is the answer as it was compared: a mode rescaled, a set reordered. If it could not
+    be compared at all, ``problem`` says why, ``actual`` is None and no entry ``agrees``.
+    """
+
+    expected: NDArray[Any]
+    actual: NDArray[Any] | None
+    allowance: Array
+    agrees: NDArray[np.bool_]
+    problem: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return not self.problem and bool(self.agrees.all())
+
+    def __str__(self) -> str:
+        """The problem, or the first miss."""
+        if self.actual is None or self.passed:
+            return self.problem or "agrees"
+        first = tuple(np.argwhere(~self.agrees)[0].tolist())
+        place = f"entry {list(first)}: " if first else ""
+        within = f" ± {self.allowance[first]:.2g}" if self.expected.dtype.kind == "f" else ""
+        return f"{place}expected {self.expected[first]}{within}, got {self.actual[first]}"
+
+
+def judge(
+    quantity: Quantity, expected: ArrayLike, actual: object, allowance: ArrayLike | None = None
+) -> Judgement:
+    """Compare within the quantity's tolerance, or within the given allowance. NaN never passes.
+
+    >>> speed = Quantity("wave speed", "m/s")
+    >>> judge(speed, 5123.475, 5123.476).passed
+    True
+    >>> print(judge(speed, 5123.475, 5000))
+    expected 5123.475 ± 0.0051, got 5000.0
+    >>> judge(Quantity("a mode", shape=(2,), match="mode"), [1, 2], [-3, -6]).passed
+    True
+    """
+    wanted: NDArray[Any] = np.asarray(expected, dtype=str if quantity.words else float)
+    if allowance is None:
+        allowance = 0.0 if quantity.words else quantity.tolerance.allowance(wanted)
+    limit = np.broadcast_to(np.asarray(allowance, dtype=float), wanted.shape)
+    given, problem = _comparable(quantity, wanted.shape, actual)
+    if given is None:
+        return Judgement(wanted, None, limit, np.zeros(wanted.shape, dtype=bool), problem)
+    if quantity.words:
+        same = np.char.lower(np.char.strip(given)) == np.char.lower(wanted)
+        return Judgement(wanted, given, limit, np.asarray(same))
+    with np.errstate(all="ignore"):
+        if quantity.match == "mode" and wanted.ndim and wanted.size:
+            given = _rescaled(wanted, given)
+        elif quantity.match == "set" and wanted.ndim and wanted.size:
+            given = _reordered(wanted, given, limit)
+        return Judgement(wanted, given, limit, _within(wanted, given, limit))
+
+
+def _within(wanted: Array, given: Array, limit: Array) -> NDArray[np.bool_]:
+    miss = np.abs(given - wanted)
+    return np.asarray(np.isfinite(miss) & (miss <= limit * (1 + 1e-9)))  # 1.1 - 1.0 > 0.1 in floats
+
+
+def _comparable(
+    quantity: Quantity, shape: tuple[int, ...], actual: object
+) -> tuple[NDArray[Any] | None, str]:
+    kind = "words" if quantity.words else "real numbers"
+    try:
+        given = np.asarray(actual)
+    except (ValueError, TypeError):
+        return None, f"expected {kind} in the shape {shape}, got rows of unequal length"
+    if given.size and given.dtype.kind not in ("U" if quantity.words else "iuf"):
+        found = {"c": "complex numbers", "U": "text", "b": "booleans"}.get(given.dtype.kind)
+        return None, f"expected {kind}, got {found or type(actual).__name__}"
+    if given.shape != shape and not given.size == np.prod(shape) <= 1:
+        return None, f"expected the shape {shape}, got {given.shape}"
+    return given.reshape(shape).astype(str if quantity.words else float), ""
+
+
+def _rescaled(wanted: Array, given: Array) -> Array:
+    """Each row times the factor that brings it nearest to the expected row."""
+    size = np.abs(given).max(axis=-1, keepdims=True)
+    unit = given / size
+    factor = (unit * wanted).sum(axis=-1, keepdims=True) / (unit**2).sum(axis=-1, keepdims=True)
+    return np.where(np.isfinite(factor) & (factor != 0), factor * unit, given)
+
+
+def _reordered(wanted: Array, given: Array, limit: Array) -> Array:
+    """The rows in the order that leaves the fewest misses, and then the least distance."""
+    from scipy.optimize import linear_sum_assignment
+
+    ours, theirs, allowed = (rows.reshape(len(wanted), -1) for rows in (wanted, given, limit))
+    misses = ~_within(ours[:, None], theirs[None], allowed[:, None]).all(axis=-1)
+    distance = np.nan_to_num(np.abs(ours[:, None] - theirs[None]).max(axis=-1), nan=np.inf)
+    nearness = np.arctan(distance / (np.abs(ours).max() or 1.0)) / (2 * len(wanted))
+    return given[linear_sum_assignment(misses + nearness)[1]]

@@ -1,0 +1,47 @@
+"""Independent tasks on several cores, with results that do not depend on how many."""
+
+import importlib
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, TypeAlias, TypeVar
+
+import joblib
+from threadpoolctl import ThreadpoolController
+
+from vibref import _require
+
+Result = TypeVar("Result")
+Progress: TypeAlias = Callable[[int, int], None]  # called with the tasks done and their total
+
+MOST_JOBS = 1024
+
+
+def run_all(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """``function(*task)`` for each task, started in order, in ``jobs`` processes or one a core."""
+    jobs = joblib.cpu_count() if jobs is None else _require.whole("jobs", jobs, 1, MOST_JOBS)
+    pool = joblib.Parallel(max(1, min(jobs, len(tasks))), return_as="generator_unordered")
+    calls = (joblib.delayed(_run)(number, function, task) for number, task in enumerate(tasks))
+    done: dict[int, Result] = {}
+    if progress:
+        progress(0, len(tasks))
+    for number, result in pool(calls):
+        done[number] = result
+        if progress:
+            progress(len(done), len(tasks))
+    return [done[number] for number in range(len(tasks))]
+
+
+def _run(number: int, function: Callable[..., Result], task: tuple[Any, ...]) -> tuple[int, Result]:
+    with _libraries().limit(limits=1):  # the number of BLAS threads changes the rounding
+        return number, function(*task)
+
+
+@cache
+def _libraries() -> Any:
+    importlib.import_module("scipy.linalg")  # only a BLAS that is loaded can be limited
+    return ThreadpoolController()

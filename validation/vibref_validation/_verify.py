@@ -1,0 +1,115 @@
+"""Recompute the published claims."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import Any
+
+from vibref import InputError
+from vibref_exercises import Answer, Exercise, catalogue
+from vibref_validation._findings import VERDICTS, Finding, assess, failure
+from vibref_validation._parallel import Progress, run_all
+from vibref_validation._plain import plain
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The ``findings``, one a printed number, and the ids that a quick run ``left_out``."""
+
+    findings: tuple[Finding, ...]
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.verdict != "failed" for finding in self.findings)
+
+    def counts(self) -> dict[str, dict[str, int]]:
+        """The number of findings by source and verdict."""
+        tally = Counter((f.exercise.partition(".")[0], f.verdict) for f in self.findings)
+        sources = sorted({source for source, _ in tally})
+        return {s: {verdict: tally[s, verdict] for verdict in VERDICTS} for s in sources}
+
+    def describe(self) -> dict[str, Any]:
+        """Everything as data that strict JSON can hold."""
+        claims = [plain(asdict(finding)) for finding in self.findings]
+        return {"version": 1, "claims": claims, "counts": self.counts(), "left_out": self.left_out}
+
+
+def verify(
+    *exercises: str | Exercise,
+    quick: bool = False,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Verification:
+    """Judge the claims of the given exercises, ids or beginnings of ids, or of all.
+
+    ``quick`` leaves out the slow exercises. ``jobs`` is the number of processes, by default one a
+    core. ``progress`` is called with the number of cases done and their total.
+
+    >>> verify("meijers.string_with_midmass").counts()
+    {'meijers': {'reproduced': 2, 'erratum': 0, 'unexplained': 0, 'failed': 0}}
+    """
+    chosen = selected(exercises)
+    left_out = tuple(exercise.id for exercise in chosen if quick and exercise.slow)
+    chosen = [exercise for exercise in chosen if exercise.id not in left_out]
+    if not chosen:
+        raise InputError(f"a quick run leaves nothing to verify: {', '.join(left_out)} is slow")
+    slow_first = sorted(chosen, key=lambda exercise: not exercise.slow)
+    tasks = [(exercise, numbers) for exercise in slow_first for numbers in cases(exercise)]
+    results = run_all(judge_case, tasks, jobs, progress)
+    by_claim = {
+        (exercise.id, number): findings
+        for (exercise, _), result in zip(tasks, results, strict=True)
+        for number, findings in result.items()
+    }
+    return Verification(tuple(f for key in sorted(by_claim) for f in by_claim[key]), left_out)
+
+
+def selected(exercises: Iterable[str | Exercise]) -> list[Exercise]:
+    """Exercises from a mix of exercises, ids and beginnings of ids. None at all means all."""
+    given = list(exercises)
+    names = [item for item in given if isinstance(item, str)]
+    own = [item for item in given if not isinstance(item, str)]
+    found = catalogue(*names) if names or not own else []
+    return list({exercise.id: exercise for exercise in found + own}.values())
+
+
+def cases(exercise: Exercise) -> list[tuple[int, ...]]:
+    """The numbers of the claims, grouped so that each group needs one solution."""
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for number, claim in enumerate(exercise.printed.claims):
+        groups.setdefault(tuple(exercise.case(**claim.set).values()), []).append(number)
+    return [tuple(group) for group in groups.values()]
+
+
+def judge_case(exercise: Exercise, numbers: Sequence[int]) -> dict[int, list[Finding]]:
+    """Solve one case and judge its claims. An error fails the claims that it touches, no more."""
+    claims = {number: exercise.printed.claims[number] for number in numbers}
+    values = claims[numbers[0]].set
+
+    @cache
+    def second(route: int) -> Answer:
+        return exercise.solve_by(exercise.routes[route], **values)
+
+    def confirm(quantity: str) -> tuple[str, Any]:
+        for number, route in enumerate(exercise.routes):
+            if quantity in second(number):
+                return route.how, second(number)[quantity]
+        raise InputError(f"no second route gives {quantity}")
+
+    try:
+        answer = exercise.solve(**values)
+    except Exception as error:
+        return {n: [failure(exercise, claim, _told(error))] for n, claim in claims.items()}
+    result = {}
+    for number, claim in claims.items():
+        try:
+            result[number] = assess(exercise, claim, answer, confirm)
+        except Exception as error:
+            result[number] = [failure(exercise, claim, _told(error))]
+    return result
+
+
+def _told(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"

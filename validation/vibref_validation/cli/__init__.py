@@ -1,0 +1,47 @@
+"""The ``vibref`` command. Exit status: 0 all is well, 1 a check failed, 2 bad input.
+
+A command imports what is slow inside its own function, so that ``--help`` answers at once.
+"""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from vibref import ConvergenceError, InputError
+
+
+class _Commands(click.Group):
+    """Turns the errors that a user can cause into one line."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except click.UsageError as error:
+            message, status = error.format_message(), 2
+        except InputError as error:
+            message, status = str(error), 2
+        except ConvergenceError as error:
+            message, status = str(error), 1
+        except KeyboardInterrupt:
+            message, status = "interrupted", 130
+        click.echo(f"Error: {message}", err=True)
+        raise SystemExit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="vibref")
+def main() -> None:
+    """Recompute and judge published results of vibration and machine dynamics."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Greek letters under any locale
+
+
+for _module in pkgutil.iter_modules(__path__):  # every command in this folder
+    for _value in vars(importlib.import_module(f"{__name__}.{_module.name}")).values():
+        if isinstance(_value, click.Command):
+            main.add_command(_value)
