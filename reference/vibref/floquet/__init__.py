@@ -1,0 +1,5 @@
+"""Floquet multipliers, and linear systems with periodic coefficients (Khang section 3)."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,114 @@
+"""The monodromy matrix of a periodic motion, and its eigenvalues."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import ConvergenceError, InputError, _require
+from vibref._types import Array, ComplexArray
+
+NEUTRAL = 1e-9  # a modulus this close to 1 counts as on the unit circle
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """Floquet multipliers by falling modulus. Of a complex pair, the upper one comes first.
+
+    ``values`` leaves out the multiplier along an autonomous orbit. That one is ``trivial``, as
+    computed: its distance from 1 measures the error of the matrices. It is None for a forced orbit.
+    """
+
+    values: ComplexArray
+    trivial: float | None = None
+
+    @property
+    def largest(self) -> float:
+        """The largest modulus."""
+        return float(np.abs(self.values[0]))
+
+    @property
+    def unstable_count(self) -> int:
+        """How many lie outside the unit circle, by more than 1e-9."""
+        return int((np.abs(self.values) > 1 + NEUTRAL).sum())
+
+    @property
+    def stable(self) -> bool:
+        """Whether none lies outside the unit circle. An undamped motion can be stable too."""
+        return self.unstable_count == 0
+
+
+def monodromy(steps: ArrayLike) -> Array:
+    """The product A[m-1] ... A[1] A[0] of step matrices that are given in the order of time.
+
+    Khang (17). One matrix is its own product.
+
+    >>> monodromy([[[1, 1], [0, 1]], [[2, 0], [0, 1]]])
+    array([[2., 2.],
+           [0., 1.]])
+    """
+    return finite_product(_stack(steps))
+
+
+def multipliers(steps: ArrayLike, *, along: ArrayLike | None = None) -> Multipliers:
+    """The eigenvalues of a monodromy matrix, or of a product of step matrices: Khang (16).
+
+    For an autonomous orbit, ``along`` is the rate of the state at the start of the period. That
+    direction is projected out, so its multiplier is never mistaken for another, however far from 1
+    it comes out. With a row for the start of each step, it is projected out of every step, which
+    keeps the digits of a strongly attracting orbit's multiplier.
+
+    >>> found = multipliers([[1.005, 3.0], [0.0, 0.5]], along=[2.0, 0.0])
+    >>> found.values, found.trivial, found.stable
+    (array([0.5+0.j]), 1.005, True)
+    """
+    stack, trivial = _stack(steps), None
+    matrix = finite_product(stack)
+    if along is not None:
+        matrix, trivial = _deflated(stack, matrix, _require.array("along", along))
+    values = np.linalg.eigvals(matrix).astype(complex)
+    return Multipliers(values[np.lexsort((-values.imag, -values.real, -np.abs(values)))], trivial)
+
+
+def product(steps: Array) -> Array:
+    """The product along the first axis, later factors on the left, by halving their number."""
+    while len(steps) > 1:
+        pairs = steps[1::2] @ steps[:-1:2]
+        if len(steps) % 2:
+            pairs[-1] = steps[-1] @ pairs[-1]
+        steps = pairs
+    return np.asarray(steps[0])
+
+
+def finite_product(steps: Array) -> Array:
+    """The same, unless it overflows."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        matrix = product(steps)
+    if not np.isfinite(matrix).all():
+        raise ConvergenceError("the motion grows by more than 1e308 within one period", steps)
+    return matrix
+
+
+def _stack(steps: ArrayLike) -> Array:
+    stack = _require.array("steps", steps)
+    if stack.ndim not in (2, 3) or stack.shape[-1] != stack.shape[-2] or not stack.size:
+        raise InputError(f"steps must be one square matrix or a list of them, not {stack.shape}")
+    return stack.reshape(-1, *stack.shape[-2:])
+
+
+def _deflated(stack: Array, matrix: Array, along: Array) -> tuple[Array, float]:
+    """The map between sections across the orbit, and the stretching along it."""
+    from scipy.linalg import matrix_balance
+
+    size = len(matrix)
+    if size < 2 or along.shape not in ((size,), (len(stack), size)):
+        wanted = f"({size},) or ({len(stack)}, {size})"
+        raise InputError(f"along needs two states or more, and the shape {wanted}: {along.shape}")
+    if not along.any(axis=-1).all():
+        raise InputError("along must not be zero: an equilibrium has no direction of motion")
+    if along.ndim == 1:
+        stack, along = matrix[None], along[None]
+    units = matrix_balance(matrix, permute=False, separate=True)[1][0]  # right angles need a scale
+    bases = np.linalg.qr((along / units)[:, :, None], mode="complete")[0]
+    turned = np.roll(bases, -1, axis=0).mT @ (stack * units / units[:, None]) @ bases
+    return finite_product(turned[:, 1:, 1:]), float(np.prod(turned[:, 0, 0]))
