@@ -1,0 +1,130 @@
+"""The verdicts, on a made-up exercise whose printed values are right and wrong on purpose."""
+
+import json
+import runpy
+
+import pytest
+
+from vibref import ConvergenceError, InputError
+from vibref_validation import verify
+
+MODULE = """
+from vibref_exercises import Exercise, Quantity, Real
+
+exercise = Exercise(
+    "made.up",
+    "Multiples.",
+    parameters={"base": Real(1.2345, ""), "slip": Real(0, "the error of the second route")},
+    quantities={
+        "multiples": Quantity("", shape=(3,)),
+        "sign": Quantity("", words=("plus", "minus")),
+    },
+)
+
+@exercise.solution
+def solve(base, slip):
+    return {"multiples": [base, 2 * base, 3 * base**2 / base], "sign": "plus"}
+
+@exercise.second_route("adding")
+def add(base, slip):
+    return {"multiples": [base + slip, base + base, base + base + base]}
+"""
+ERRATUM = 'verdict = "erratum"\nnote = "wrong"\n'
+UNEXPLAINED = 'verdict = "unexplained"\nnote = "odd"\n'
+
+
+@pytest.fixture
+def made_up(tmp_path):
+    def load(claim, quantity="multiples"):
+        (tmp_path / "up.py").write_text(MODULE)
+        (tmp_path / "up.toml").write_text(
+            f'[[claim]]\nwhere = "1"\nquantity = "{quantity}"\n{claim}'
+        )
+        return runpy.run_path(str(tmp_path / "up.py"))["exercise"]
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdicts"),
+    [
+        ('printed = ["1.24", "2.47", "3.70"]', "rrr"),
+        ('printed = ["1.25", "2.4700", "4"]', "ffr"),
+        ('printed = ["", "", "370e-2"]', "r"),
+        ('printed = "2.47"\nindex = 1', "r"),
+        ('printed = ["3.7", "1.2"]\nnearest = true', "rr"),
+        ('printed = ["1.2", "2.5", "3.7", "4.9"]', "f"),
+        ('printed = "1.30"\ntolerance = { rel = 0.06 }\nreason = "a grid"', "r"),
+        ('printed = "1.30"\ntolerance = { rel = 0.04 }\nreason = "a grid"', "f"),
+        ('formula = "k * base"', "rrr"),
+        ('formula = "k**2 * base"', "rff"),
+        ('formula = "multiples"', "f"),
+        ('equation = "sin(pi * x / base) = 0"', "rrr"),
+        ('equation = "sin(pi * x / base) = 0.01"', "fff"),
+        ('equation = "x**2 = -1"', "fff"),
+        ('between = ["2", "3"]', "frf"),
+        (ERRATUM + 'printed = "1.32"\ncorrection = "1.23"', "e"),
+        (ERRATUM + 'printed = "1.23"\ncorrection = "1.23"', "f"),
+        (ERRATUM + 'printed = "1.32"\ncorrection = "1.28"', "f"),
+        (ERRATUM + 'printed = "1.32"\ncorrection = "1.23"\nset = { slip = 0.001 }', "f"),
+        (UNEXPLAINED + 'printed = "1.32"', "u"),
+        (UNEXPLAINED + 'printed = "1.23"', "f"),
+        (UNEXPLAINED + 'printed = "1.32"\nset = { slip = 0.001 }', "f"),
+        ('printed = "0"\nset = { base = 0 }', "f"),
+    ],
+)
+def test_verdicts(made_up, claim, verdicts):
+    result = verify(made_up(claim), jobs=1)
+    assert "".join(finding.verdict[0] for finding in result.findings) == verdicts
+    assert result.passed == ("f" not in verdicts)
+    assert all(bool(f.problem) == (f.verdict == "failed") for f in result.findings)
+    assert json.dumps(result.describe(), allow_nan=False)
+
+
+def test_a_word_is_judged_and_cannot_be_an_erratum_without_a_second_route(made_up):
+    assert verify(made_up('printed = "plus"', "sign"), jobs=1).passed
+    assert not verify(made_up('printed = "minus"', "sign"), jobs=1).passed
+    erratum = made_up(ERRATUM + 'printed = "minus"\ncorrection = "plus"', "sign")
+    assert "no second route" in verify(erratum, jobs=1).findings[0].problem
+
+
+@pytest.mark.parametrize(
+    ("claim", "message"),
+    [
+        ("printed = 1.23", "must be in quotes"),
+        ('printed = "1,23"', "decimal point"),
+        ('printed = "nan"', "not a number"),
+        ("printed = []", "nothing is printed"),
+        ('printed = "1"\nformula = "1"', "exactly one of"),
+        ('printed = "1"\ntolerance = { rel = 0.5 }', "needs its reason"),
+        (ERRATUM + 'printed = "1"', "has a correction"),
+        ('printed = "1"\nverdict = "unexplained"', "needs a note"),
+        ('printed = "1"\nindx = 1', "did you mean 'index'"),
+        ("printed = ", r"up.toml: .*"),
+    ],
+)
+def test_a_bad_claim_names_its_file_and_cause(made_up, claim, message):
+    with pytest.raises(InputError, match=message) as error:
+        verify(made_up(claim), jobs=1)
+    assert str(error.value).startswith("up.toml")
+
+
+def test_an_answer_that_is_not_finite_is_an_error(made_up):
+    with pytest.raises(ConvergenceError, match="multiples must be finite"):
+        made_up('printed = "1"').solve(base=1.2e154)
+
+
+def test_a_quick_run_says_what_it_left_out(made_up):
+    slow = made_up('printed = "9"')
+    slow.slow = True
+    result = verify(slow, "meijers.wave_speeds", quick=True, jobs=1)
+    assert (result.passed, result.left_out) == (True, ("made.up",))
+    with pytest.raises(InputError, match="nothing to verify"):
+        verify(slow, quick=True)
+
+
+def test_results_do_not_depend_on_the_number_of_processes():
+    calls = []
+    one = verify("bubak.rod", "meijers.beam_with", jobs=1, progress=lambda *at: calls.append(at))
+    assert one == verify("bubak.rod", "meijers.beam_with", jobs=2)
+    assert calls == [(done, len(calls) - 1) for done in range(len(calls))]
