@@ -1,0 +1,55 @@
+"""The likely cause of a miss."""
+
+import numpy as np
+import pytest
+
+from vibref_exercises import Quantity, Tolerance
+from vibref_validation._slips import likely_cause
+
+ROOTS = np.array([3.516015, 22.03449, 61.69721, 120.9019])
+LIST = Quantity("ascending", "rad/s", shape=(None,))
+
+
+@pytest.mark.parametrize(
+    ("actual", "cause"),
+    [
+        (ROOTS / (2 * np.pi), "Hz for rad/s"),
+        (ROOTS * 2 * np.pi, "rad/s for Hz"),
+        (ROOTS**2, "ω² for ω"),
+        (np.sqrt(ROOTS), "ω for ω²"),
+        (np.degrees(ROOTS), "degrees for radians"),
+        (ROOTS * np.log(2), "base e for base 2"),
+        (-ROOTS, "the opposite sign"),
+        (ROOTS * [1, -1, 1, 1], "the opposite sign in some"),
+        (ROOTS[::-1], "the right values in another order"),
+        ([*ROOTS[1:], 199.86], "a skipped root"),
+        (ROOTS[[0, 2, 3]], "a skipped root"),
+        ([0, *ROOTS[:3]], "an extra root"),
+        (ROOTS[[0, 1, 1, 2]], "an extra root"),
+        (ROOTS.round(3), "too few digits"),
+        (ROOTS * 1.37, "a constant factor"),
+    ],
+)
+def test_slips_are_named_without_the_answer(actual, cause):
+    told = likely_cause(LIST, ROOTS, actual)
+    assert told.startswith(cause)
+    assert not any(str(root)[:3] in told for root in ROOTS)
+
+
+@pytest.mark.parametrize(
+    "actual",
+    [ROOTS, ROOTS + 1, ROOTS[:2], ROOTS * [1, 1, 1.1, 1], ROOTS * np.nan, None, [[1], []], "x", []],
+)
+def test_no_cause_is_invented(actual):
+    assert likely_cause(LIST, ROOTS, actual) == ""
+
+
+def test_a_slip_shows_through_statistical_scatter():
+    exponents = Quantity("largest first", "bit/s", shape=(2,), tolerance=Tolerance(abs=0.03))
+    assert likely_cause(exponents, [0.5, -0.64], [0.35, -0.45]).startswith("base e for base 2")
+
+
+def test_a_matrix_listed_by_columns():
+    matrix = np.arange(1.0, 7).reshape(2, 3)
+    actual = matrix.ravel(order="F").reshape(2, 3)
+    assert "column by column" in likely_cause(Quantity("K", shape=(2, 3)), matrix, actual)

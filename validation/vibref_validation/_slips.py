@@ -1,0 +1,114 @@
+"""The likely cause of a miss."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref._types import Array
+from vibref_exercises import Quantity
+from vibref_validation._judge import judge
+
+ROUGH = 1e-3  # a slip is recognised in an answer that is only this accurate
+
+# A factor, its name, the slip that makes an answer too large by it, and too small.
+_FACTORS = (
+    (2 * math.pi, "2π", "rad/s for Hz", "Hz for rad/s"),
+    (180 / math.pi, "180/π", "degrees for radians", "radians for degrees"),
+    (1 / math.log(2), "1/ln 2", "base 2 for base e", "base e for base 2"),
+    (30 / math.pi, "30/π", "rpm for rad/s", "rad/s for rpm"),
+    (60.0, "60", "rpm for Hz", "Hz for rpm"),
+    (100.0, "100", "per cent for a fraction", "a fraction for per cent"),
+    (1000.0, "1000", "a unit such as mm for m", "a unit such as kN for N"),
+)
+
+
+def likely_cause(
+    quantity: Quantity, expected: ArrayLike, actual: object, allowance: ArrayLike | None = None
+) -> str:
+    """A phrase for the slip that would explain a miss, or "" if none fits or nothing is amiss.
+
+    The arguments are those of ``judge``. The phrase holds no expected value.
+
+    >>> frequencies = Quantity("ascending", "rad/s", shape=(3,))
+    >>> likely_cause(frequencies, [10, 20, 30], [1.5915, 3.1831, 4.7746])
+    'Hz for rad/s (too small by a factor of 2π)'
+    >>> likely_cause(frequencies, [10, 20, 30], [10, 30, 40])
+    'a skipped root (later values have moved up the list)'
+    """
+    judgement = judge(quantity, expected, actual, allowance)
+    if judgement.passed or quantity.words:
+        return ""
+    try:
+        given = np.asarray(actual)
+    except (ValueError, TypeError):
+        return ""
+    if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
+        return ""
+    wanted, given = judgement.expected, given.astype(float)
+    rough = judgement.allowance + ROUGH * np.abs(wanted)
+
+    def distance(mended: Array) -> float:
+        """The largest miss of a mended answer that is roughly right, and else infinity."""
+        result = judge(quantity, wanted, mended, rough)
+        if result.actual is None or not result.passed:
+            return math.inf
+        return float(np.abs(result.actual - wanted).max(initial=0))
+
+    with np.errstate(all="ignore"):
+        if distance(given) < math.inf:
+            return "too few digits, or a result that has not converged (it is within 0.1 %)"
+        fits = {cause: distance(mended) for cause, mended in _mendings(quantity, given)}
+        if min(fits.values()) < math.inf:
+            return min(fits, key=lambda cause: fits[cause])
+        if quantity.match != "values":
+            return ""
+        return _in_a_list(wanted, given, rough) or _by_entry(wanted, given, distance)
+
+
+def _mendings(quantity: Quantity, given: Array) -> Iterator[tuple[str, Array]]:
+    """Each slip, with the answer as it would be without it."""
+    yield "the opposite sign", -given
+    for factor, name, larger, smaller in _FACTORS:
+        yield f"{larger} (too large by a factor of {name})", given / factor
+        yield f"{smaller} (too small by a factor of {name})", given * factor
+    yield "ω² for ω (the square of what is asked)", np.sqrt(given)
+    yield "ω for ω² (the square root of what is asked)", given**2
+    if quantity.unit == "Hz":
+        yield "ω² for the frequency in Hz", np.sqrt(given) / (2 * math.pi)
+    yield "the reciprocal, such as a period for a frequency", 1 / given
+    if given.ndim == 2:
+        yield "rows and columns swapped", given.T
+        yield "entries listed column by column", given.reshape(given.shape[::-1]).T
+
+
+def _in_a_list(wanted: Array, given: Array, rough: Array) -> str:
+    """Right values in wrong places."""
+    if wanted.ndim != 1 or given.ndim != 1 or not 0 < wanted.size * given.size <= 10**6:
+        return ""
+    same = np.abs(given[:, None] - wanted) <= rough
+    found = same.any(axis=1)
+    if len(given) == len(wanted) and found.all() and same.any(axis=0).all():
+        return "the right values in another order"
+    if not found.any() or (np.diff(wanted) < 0).any() or (np.diff(given) < 0).any():
+        return ""
+    places = np.flatnonzero(found)
+    offsets = np.where(same[found], np.arange(len(wanted)) - places[:, None], np.inf)
+    shifts = offsets[np.arange(len(places)), np.abs(offsets).argmin(axis=1)]  # to the nearest match
+    if shifts.min() >= 0 and shifts.max() > 0 and (given[~found] > wanted[-1]).all():
+        return "a skipped root (later values have moved up the list)"
+    if shifts.max() <= 0 and shifts.min() < 0 and same[:, 0].any():
+        return "an extra root, such as a rigid-body zero (later values have moved down the list)"
+    return ""
+
+
+def _by_entry(wanted: Array, given: Array, distance: Callable[[Array], float]) -> str:
+    if given.shape != wanted.shape or given.size < 2:
+        return ""
+    if distance(np.copysign(given, wanted)) < math.inf:
+        return "the opposite sign in some entries"
+    scaled = given * (given * wanted).sum() / (given**2).sum()
+    if np.count_nonzero(wanted) > 1 and distance(scaled) < math.inf:
+        return "a constant factor, such as another unit or scaling"
+    return ""

@@ -1,0 +1,148 @@
+"""Reading a table as people save it."""
+
+import csv
+import os
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+from vibref import InputError
+from vibref_validation._text import MOST_BYTES, read_text
+
+SEPARATORS = (",", ";", "\t", "|", " ")
+MOST_TITLE_LINES = 100
+
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad]")
+_END = "\0"  # no decoded text holds it
+
+
+class Row(NamedTuple):
+    """The ``line`` on which a row starts, from 1, and its trimmed ``cells`` by column."""
+
+    line: int
+    cells: dict[str, str]
+
+
+class Table(NamedTuple):
+    """``columns`` are folded names. ``guess`` is that of ``read_text``."""
+
+    columns: tuple[str, ...]
+    rows: list[Row]
+    separator: str
+    guess: str = ""
+
+
+def fold(name: str) -> str:
+    """A name without the differences of case and spacing that people make.
+
+    >>> fold(" Student  ID"), fold("mass-ratio")
+    ('student_id', 'mass_ratio')
+    """
+    plain = _INVISIBLE.sub("", unicodedata.normalize("NFKC", name))
+    return "_".join(plain.casefold().replace("-", " ").split())
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    required: Sequence[str],
+    *,
+    aliases: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    limit: int = MOST_BYTES,
+) -> Table:
+    """The table in a file, as ``parse_table`` reads it."""
+    content, guess = read_text(path, encoding=encoding, limit=limit)
+    return parse_table(content, str(path), required, aliases)._replace(guess=guess)
+
+
+def parse_table(
+    text: str, name: str, required: Sequence[str], aliases: Mapping[str, str] | None = None
+) -> Table:
+    r"""The rows below the first line that names the ``required`` columns, in any order.
+
+    That line also shows the separator. Empty rows and repeats of the header are dropped, and a
+    short row gets empty cells. ``aliases`` maps other folded names to a required one, for a header
+    that lacks it. ``name`` is for the messages.
+
+    >>> parse_table("Marks\n\nPoints; Student\n7,5; Ada\n", "a.csv", ["student"]).rows
+    [Row(line=4, cells={'points': '7,5', 'student': 'Ada'})]
+    """
+    lines = text.split("\n")
+    start, separator = _find_header(lines, name, required, aliases or {})
+    records = _records(lines, start, separator, name)
+    header = next(records)[1]
+    columns = _named(header, required, aliases or {})
+    for column in required:
+        if columns.count(column) > 1:
+            raise InputError(f"{name}, line {start + 1}: two columns are named {column}")
+    width = max((place + 1 for place, column in enumerate(columns) if column), default=0)
+    places = {column: place for place, column in reversed(list(enumerate(columns))) if column}
+    places = dict(reversed(places.items()))
+    rows = []
+    for line, cells in records:
+        if any(cells[len(columns) :]):
+            raise InputError(
+                f"{name}, line {line} has {len(cells)} cells under {len(columns)} columns: "
+                f"put quotes around a cell that holds {separator!r}, such as a decimal comma"
+            )
+        if any(cells) and cells != header:
+            cells += [""] * (width - len(cells))
+            rows.append(Row(line, {column: cells[place] for column, place in places.items()}))
+    return Table(tuple(places), rows, separator)
+
+
+def _named(cells: Sequence[str], required: Sequence[str], aliases: Mapping[str, str]) -> list[str]:
+    columns = [fold(cell.lstrip("#%")) for cell in cells]  # NumPy comments its header out
+    for alias, column in aliases.items():
+        if column in required and column not in columns and alias in columns:
+            columns[columns.index(alias)] = column
+    return columns
+
+
+def _find_header(
+    lines: Sequence[str], name: str, required: Sequence[str], aliases: Mapping[str, str]
+) -> tuple[int, str]:
+    """The place of the header, and its separator."""
+    filled = (place for place, line in enumerate(lines) if line.strip())
+    best: tuple[int, Sequence[str]] = (0, required)
+    for place in islice(filled, MOST_TITLE_LINES + 1):
+        # With a single column to find, spaces would make a header of any title that names it.
+        for separator in SEPARATORS if len(required) > 1 else SEPARATORS[:-1]:
+            cells = next(_reader([lines[place][:100_000]], separator))
+            columns = _named(cells, required, aliases)
+            missing = [column for column in required if column not in columns]
+            if not missing:
+                return place, separator
+            if len(missing) < len(best[1]):
+                best = place + 1, missing
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{name} is empty")
+    if best[0]:
+        raise InputError(f"{name}, line {best[0]}: the header has no column {', '.join(best[1])}")
+    raise InputError(f"{name} needs a header line that names {', '.join(required)}")
+
+
+def _reader(lines: Iterator[str] | list[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _records(
+    lines: Sequence[str], start: int, separator: str, name: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Each record with its line number. A stray quote must not swallow the rows below it."""
+    ended = (f"{line.strip() if separator == ' ' else line}\n" for line in lines[start:])
+    line, gaps = start + 1, max(1, lines[start].count(separator))
+    try:
+        for cells in _reader(chain(ended, [_END]), separator):
+            if cells == [_END]:
+                return
+            inner = [part for cell in cells if "\n" in cell for part in cell.split("\n")[1:]]
+            if any(part == _END or part.count(separator) >= gaps for part in inner):
+                break
+            yield line, [_INVISIBLE.sub("", cell).strip() for cell in cells]
+            line += 1 + len(inner)
+    except csv.Error:
+        raise InputError(f"{name}, line {line}: a cell is too long, or a quote is open") from None
+    raise InputError(f"{name}, line {line}: a quote is opened and not closed")
