@@ -7,6 +7,28 @@ from vibref.continua import Beam, Point, Rod, Segment
 
 UNIT = Segment(1, 1, 1)
 sizes = st.floats(0.3, 3)
+# A derandomised run draws few and simple examples, so one of each kind has everything on it.
+BUSY_ROD = Rod(
+    [Segment(1, 2, 0.5), Segment(0.6, 0.7, 1.9)],
+    "free",
+    "free",
+    [
+        Point(0, spring=3),
+        Point(0.5, mass=0.4),
+        Point(1.3, spring=2),
+        Point(1.6, mass=0.2, spring=1),
+    ],
+)
+BUSY_BEAM = Beam(
+    [Segment(1, 2, 0.5, tension=3), Segment(0.6, 0.7, 1.9, tension=-1)],
+    "sliding",
+    "free",
+    [
+        Point(0.5, mass=0.4, rotary_spring=2),
+        Point(1, spring=np.inf),
+        Point(1.6, mass=0.2, spring=1, rotary_inertia=0.1),
+    ],
+)
 maybe = st.one_of(st.just(0.0), st.floats(0.1, 10))
 
 

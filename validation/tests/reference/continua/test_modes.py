@@ -1,10 +1,17 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tests.reference.continua.members import UNIT, mass_products, members, stiffness_products
+from tests.reference.continua.members import (
+    BUSY_BEAM,
+    BUSY_ROD,
+    UNIT,
+    mass_products,
+    members,
+    stiffness_products,
+)
 from vibref import InputError, fem
 from vibref.continua import (
     Beam,
@@ -21,6 +28,8 @@ from vibref_validation.checks import assert_conserved
 
 
 @given(members())
+@example(BUSY_ROD)
+@example(BUSY_BEAM)
 def test_modes_are_orthogonal_in_mass_and_stiffness(member):
     modes = normal_modes(member, 6)
     squares = modes.frequencies**2
@@ -52,6 +61,8 @@ def test_high_cantilever_modes_keep_their_tip_deflection():
 
 
 @given(members())
+@example(BUSY_ROD)
+@example(BUSY_BEAM)
 def test_free_vibration_conserves_energy(member):
     modes = normal_modes(member, 5)
     motion = free_vibration(modes, np.sin, lambda x: np.abs(x - 0.1))
@@ -67,6 +78,8 @@ def test_free_vibration_conserves_energy(member):
 
 
 @given(members())
+@example(BUSY_ROD)
+@example(BUSY_BEAM)
 def test_a_sum_of_modes_is_projected_back_on_its_weights(member):
     modes, weights = normal_modes(member, 4), np.array([1, -2, 0, 0.5])
     motion = free_vibration(modes, velocity=lambda x: weights @ modes.shapes(x))

@@ -3,11 +3,11 @@ from dataclasses import replace
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tests.reference.continua.members import UNIT, members
+from tests.reference.continua.members import BUSY_BEAM, BUSY_ROD, UNIT, members
 from vibref import InputError, fem
 from vibref.continua import Beam, Point, Rod, Segment, count_below, natural_frequencies
 
@@ -95,6 +95,8 @@ def test_a_hinged_beam_is_a_pendulum_in_tension_and_falls_in_compression():
 
 
 @given(members())
+@example(BUSY_ROD)
+@example(BUSY_BEAM)
 def test_finite_elements_bound_every_frequency_closely_from_above(member):
     exact, model = natural_frequencies(member, 5), fem.discretise(member, 30)
     approximate = fem.eigenmodes(model.mass, model.stiffness, 5).frequencies
@@ -103,6 +105,8 @@ def test_finite_elements_bound_every_frequency_closely_from_above(member):
 
 
 @given(members())
+@example(BUSY_ROD)
+@example(BUSY_BEAM)
 def test_the_count_steps_at_the_frequencies(member):
     frequencies = natural_frequencies(member, 6)
     for probe in np.outer(frequencies[2:5], [1 - 1e-9, 1 + 1e-9]).flat:

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tests.reference.continua.members import UNIT, maybe, rods, sizes
+from tests.reference.continua.members import BUSY_ROD, UNIT, maybe, rods, sizes
 from vibref import InputError
 from vibref.continua import (
     Beam,
@@ -74,6 +74,7 @@ def test_the_matrices_have_the_transfer_matrix_which_is_reciprocal_and_passive(p
 
 
 @given(rods())
+@example(BUSY_ROD)
 def test_frequencies_fall_to_the_continuums(rod):
     exact = natural_frequencies(rod, 3)
     coarse, fine = (two_port_network(rod, terms).frequencies()[:3] for terms in (4, 60))
@@ -83,6 +84,7 @@ def test_frequencies_fall_to_the_continuums(rod):
 
 
 @given(rods(), maybe, laplace)
+@example(BUSY_ROD, 2.0, 0.3 + 1j)
 def test_the_state_space_is_the_coupled_transfer_matrices(rod, viscosity, s):
     layout, network = rod.layout(), two_port_network(rod, 4, viscosity / 50)
     count, free = len(layout.stations), np.isfinite(layout.springs[:, 0])

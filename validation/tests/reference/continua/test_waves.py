@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from numpy.testing import assert_allclose
 
-from tests.reference.continua.members import UNIT, gauss, rods
+from tests.reference.continua.members import BUSY_ROD, UNIT, gauss, rods
 from vibref import InputError
 from vibref.continua import (
     Beam,
@@ -23,6 +23,7 @@ def bump(start, width):
 
 @settings(max_examples=settings().max_examples // 3)
 @given(rods())
+@example(BUSY_ROD)
 def test_travelling_waves_equal_the_modal_sum(rod):
     span = rod.segments[0].length / 2
     shape, speed = bump(0, span), bump(span, span)
@@ -35,6 +36,7 @@ def test_travelling_waves_equal_the_modal_sum(rod):
 
 
 @given(rods())
+@example(BUSY_ROD)
 def test_travelling_waves_conserve_energy(rod):
     first = rod.segments[0]
     t = np.linspace(0, 1.7 * first.length / first.wave_speed, 5)
