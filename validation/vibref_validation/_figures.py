@@ -45,6 +45,10 @@ def draw_figures(
     return run_all(_write, tasks, jobs, progress)
 
 
+def file_name(exercise: Exercise, drawing: Drawing) -> str:
+    return f"{exercise.id}.{drawing.name}.png"
+
+
 def render(exercise: Exercise, drawing: Drawing) -> Figure:
     """One figure, with its legends, its title and its caption."""
     with matplotlib.rc_context(STYLE):
@@ -66,4 +70,4 @@ def _write(exercise: Exercise, drawing: Drawing, folder: Path) -> Path:
     image = io.BytesIO()
     with matplotlib.rc_context(STYLE):
         render(exercise, drawing).savefig(image, format="png")
-    return write_whole(folder / f"{exercise.id}.{drawing.name}.png", image.getvalue())
+    return write_whole(folder / file_name(exercise, drawing), image.getvalue())

@@ -1,14 +1,15 @@
-"""``vibref verify``."""
+"""``vibref verify`` and ``vibref report``."""
 
 from __future__ import annotations
 
 from itertools import groupby
+from pathlib import Path
 
 import click
 
 import vibref_validation
 from vibref_validation._findings import VERDICTS, Finding
-from vibref_validation._plain import short
+from vibref_validation._tabulate import tabulate
 from vibref_validation.cli import _terminal
 
 COLOURS = dict(zip(VERDICTS, ("green", "cyan", "yellow", "red"), strict=True))
@@ -32,44 +33,32 @@ def verify(names: tuple[str, ...], quick: bool, as_json: bool, jobs: int | None)
     raise SystemExit(0 if result.passed else 1)
 
 
+@click.command()
+@_terminal.names_argument
+@_terminal.folder_option
+@_terminal.jobs_option
+def report(names: tuple[str, ...], folder: str, jobs: int | None) -> None:
+    """Write the claims, errata and figures as a static site."""
+    with _terminal.progress_bar("Reporting") as progress:
+        result = vibref_validation.write_report(*names, folder=folder, jobs=jobs, progress=progress)
+    click.echo(Path(folder) / "index.html")
+    _echo_summary(result)
+    raise SystemExit(0 if result.passed else 1)
+
+
 def _echo_exercise(exercise: str, findings: list[Finding]) -> None:
     """A table, and under it the notes that its rows point to."""
-    notes: dict[str, int] = {}
+    table = tabulate(findings)
     rows = [["verdict", "where", "quantity", "printed", "computed", ""]]
-    for finding in findings:
-        marks = [notes.setdefault(note, len(notes) + 1) for note in _notes(finding)]
-        rows.append(
-            [
-                click.style(finding.verdict, fg=COLOURS[finding.verdict]),
-                finding.where,
-                finding.quantity + (str(list(finding.index)) if finding.index else ""),
-                short(finding.printed_value) if _is_algebra(finding) else finding.printed,
-                short(finding.computed),
-                "".join(f"[{mark}]" for mark in marks),
-            ]
-        )
+    for row in table.rows:
+        verdict = click.style(row.verdict, fg=COLOURS[row.verdict])
+        marks = "".join(f"[{mark}]" for mark in row.marks)
+        rows.append([verdict, row.where, row.quantity, row.printed, row.computed, marks])
     click.secho(exercise, bold=True)
     click.echo("\n".join(f"  {line}" for line in _terminal.table_lines(rows)))
-    for note, mark in notes.items():
-        _terminal.echo_wrapped(f"[{mark}] {note}", indent=4)
+    for mark, (kind, text) in enumerate(table.notes, start=1):
+        _terminal.echo_wrapped(f"[{mark}] {kind}: {text}", indent=4)
     click.echo()
-
-
-def _is_algebra(finding: Finding) -> bool:
-    return finding.form in ("formula", "equation")
-
-
-def _notes(finding: Finding) -> list[str]:
-    notes = {
-        "Failed": finding.problem,
-        f"Printed {finding.form}": finding.printed if _is_algebra(finding) else "",
-        "At": short(finding.parameters),
-        "Correction": finding.correction,
-        "Note": finding.note,
-        "Wider tolerance": finding.reason,
-        "Inferred input": finding.inferred,
-    }
-    return [f"{kind}: {text}" for kind, text in notes.items() if text]
 
 
 def _echo_summary(result: vibref_validation.Verification) -> None:

@@ -1,0 +1,54 @@
+"""Findings as a table with footnotes, for the terminal and the report alike."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from vibref_validation._findings import Finding
+from vibref_validation._plain import short
+
+
+@dataclass(frozen=True)
+class Row:
+    verdict: str
+    where: str
+    quantity: str
+    printed: str
+    computed: str
+    confirmed: str
+    marks: list[int]  # its footnotes, counted from 1
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]
+    notes: list[tuple[str, str]]  # the kind and the text of each footnote
+
+
+def tabulate(findings: Iterable[Finding]) -> Table:
+    """A formula is shown by its value, with its text in a footnote. Equal footnotes are one."""
+    marks: dict[tuple[str, str], int] = {}
+    rows = []
+    for finding in findings:
+        algebra = finding.form in ("formula", "equation")
+        notes = {
+            "Failed": finding.problem,
+            f"Printed {finding.form}": finding.printed if algebra else "",
+            "At": short(finding.parameters),
+            "Correction": finding.correction,
+            "Note": finding.note,
+            "Confirmed by": finding.second_route,
+            "Wider tolerance": finding.reason,
+            "Inferred input": finding.inferred,
+        }
+        rows.append(
+            Row(
+                finding.verdict,
+                finding.where,
+                finding.quantity + (str(list(finding.index)) if finding.index else ""),
+                short(finding.printed_value) if algebra else finding.printed,
+                short(finding.computed),
+                short(finding.confirmed) if finding.second_route else "",
+                sorted(marks.setdefault(note, len(marks) + 1) for note in notes.items() if note[1]),
+            )
+        )
+    return Table(rows, list(marks))
