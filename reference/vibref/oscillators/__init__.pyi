@@ -1,0 +1,13 @@
+from ._elements import Backlash as Backlash
+from ._elements import Coupled as Coupled
+from ._elements import Cubic as Cubic
+from ._elements import Custom as Custom
+from ._elements import Harmonic as Harmonic
+from ._elements import NonlinearDamper as NonlinearDamper
+from ._elements import Nonlinearity as Nonlinearity
+from ._elements import OneSidedCubic as OneSidedCubic
+from ._elements import OneSidedLinear as OneSidedLinear
+from ._elements import SmoothFriction as SmoothFriction
+from ._elements import Stop as Stop
+from ._model import Oscillator as Oscillator
+from ._system import System as System

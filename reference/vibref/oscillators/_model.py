@@ -1,0 +1,222 @@
+"""The one model of the nonlinear methods."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._errors import InputError
+from vibref._types import Array
+from vibref.oscillators import _own
+from vibref.oscillators._differences import returned
+from vibref.oscillators._elements import Coupled, Custom, Harmonic, Nonlinearity, Stop, Term
+
+MOST_DOF = 1000
+_FIELDS = ("mass", "damping", "stiffness", "nonlinearities", "load", "frequency", "stops")
+
+
+class Oscillator:
+    """M q'' + B q' + K q + f_nl(y, y') = f(t), in SI units (Fey 2.46).
+
+    The matrices are square, or numbers for one degree of freedom. ``damping=0`` fits any size.
+    The ``load`` is nothing, one or more ``Harmonic``, or any function of the phase Ωt in
+    [0, 2π) that returns the force on each degree of freedom. ``frequency`` is Ω in rad/s.
+    A state is the displacements followed by the velocities. A model cannot be changed:
+    ``replace`` makes a cheap copy.
+
+    >>> from vibref.oscillators import Cubic
+    >>> duffing = Oscillator(1, 0.1, 1, [Cubic(0.5)], Harmonic(1.0), frequency=2.0)
+    >>> duffing.force([[1.0], [2.0]], [[0.0], [0.0]]).tolist()
+    [[0.5], [4.0]]
+    >>> duffing.replace(frequency=np.pi).period
+    2.0
+    """
+
+    mass: Array
+    damping: Array
+    stiffness: Array
+    nonlinearities: tuple[Nonlinearity, ...]
+    load: tuple[Harmonic, ...] | Callable[[float], ArrayLike]
+    frequency: float | None
+    stops: tuple[Stop, ...]
+    inverse_mass: Array
+    _terms: tuple[tuple[Term, Array], ...]
+    _own: tuple[tuple[Custom | Coupled, Array], ...]
+    _harmonics: tuple[Array, Array, Array]  # orders, phases, and a row of amplitudes for each
+    _derived: dict[str, Any]  # what solvers work out once, shared by copies at other frequencies
+
+    def __init__(
+        self,
+        mass: ArrayLike,
+        damping: ArrayLike,
+        stiffness: ArrayLike,
+        nonlinearities: Nonlinearity | Iterable[Nonlinearity] = (),
+        load: Harmonic | Iterable[Harmonic] | Callable[[float], ArrayLike] | None = None,
+        frequency: float | None = None,
+        stops: Stop | Iterable[Stop] = (),
+    ) -> None:
+        values = (mass, damping, stiffness, nonlinearities, load, frequency, stops)
+        self._set(dict(zip(_FIELDS, values, strict=True)))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy of the same size with other arguments. Only those are checked again."""
+        for name in changes:
+            _require.one_of("argument", name, _FIELDS)
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        copy._set(changes)
+        return copy
+
+    @property
+    def size(self) -> int:
+        """The number of degrees of freedom."""
+        return len(self.mass)
+
+    @property
+    def period(self) -> float | None:
+        """2π/Ω in s, or None without a frequency."""
+        return None if self.frequency is None else 2 * np.pi / self.frequency
+
+    @property
+    def ready_made(self) -> bool:
+        """Whether the model holds no function of the user's, so that it runs wholly compiled."""
+        return not self._own and not callable(self.load)
+
+    @property
+    def surfaces(self) -> tuple[Array, Array]:
+        """(normals, levels): a ready-made force changes its law where normal · state = level."""
+        switching = [(term, row) for term, row in self._terms if term.side]
+        normals = np.zeros((len(switching), 2, self.size))
+        for normal, (term, row) in zip(normals, switching, strict=True):
+            normal[int(term.on_velocity)] = row
+        levels = np.array([term.level for term, _ in switching])
+        return normals.reshape(-1, 2 * self.size), levels
+
+    def force(self, q: ArrayLike, v: ArrayLike) -> Array:
+        """f_nl in N, for displacements and velocities of the shape (..., size)."""
+        q, v = self._states(q, v)
+        total = np.zeros(q.shape)
+        for term, row in self._terms:
+            total += term.force((v if term.on_velocity else q).dot(row))[..., None] * row
+        for part, row in self._own:
+            total += _own.force(part, row, q, v)
+        return total
+
+    def derivatives(self, q: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+        """∂f_nl/∂q and ∂f_nl/∂q', each of the shape (..., size, size)."""
+        q, v = self._states(q, v)
+        both = np.zeros((2, *q.shape, self.size))
+        for term, row in self._terms:
+            slope = term.slope((v if term.on_velocity else q).dot(row))
+            both[int(term.on_velocity)] += slope[..., None, None] * (row[:, None] * row)
+        for part, row in self._own:
+            both += _own.derivatives(part, row, q, v)
+        return both[0], both[1]
+
+    def excitation(self, phase: ArrayLike) -> Array:
+        """The load in N at the phases Ωt, of the shape (..., size)."""
+        phase = np.asarray(phase, dtype=float)
+        if callable(self.load):
+            loads = [self.load(angle % (2 * np.pi)) for angle in phase.flat]
+            rows = [returned("the load", load, (self.size,)) for load in loads]
+            return np.reshape(rows, (*phase.shape, self.size))
+        orders, phases, amplitudes = self._harmonics
+        return np.asarray(np.cos(phase[..., None] * orders + phases).dot(amplitudes))
+
+    def rate(self, time: float, state: Array) -> Array:
+        """The derivative of one state, away from the stops."""
+        q, v = state[: self.size], state[self.size :]
+        load = self.excitation((self.frequency or 0.0) * time)
+        net = load - self.damping @ v - self.stiffness @ q - self.force(q, v)
+        return np.concatenate([v, self.inverse_mass @ net])
+
+    def jacobian(self, time: float, state: Array) -> Array:
+        """The derivative of ``rate`` with respect to the state (Fey 4.1, in real time)."""
+        size = self.size
+        by_q, by_v = self.derivatives(state[:size], state[size:])
+        matrix = np.eye(2 * size, k=size)
+        matrix[size:] = -self.inverse_mass @ np.hstack([self.stiffness + by_q, self.damping + by_v])
+        return matrix
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"an Oscillator cannot be changed: use replace({name}=...)")
+
+    def __repr__(self) -> str:
+        return f"Oscillator({', '.join(f'{name}={getattr(self, name)!r}' for name in _FIELDS)})"
+
+    def _states(self, q: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
+        q, v = np.asarray(q, dtype=float), np.asarray(v, dtype=float)
+        if q.shape != v.shape or q.shape[-1:] != (self.size,):
+            raise InputError(
+                f"q and v must both have the shape (..., {self.size}), not {q.shape} and {v.shape}"
+            )
+        return q, v
+
+    def _set(self, changes: dict[str, Any]) -> None:
+        own = vars(self)
+        if changes.keys() != {"frequency"}:
+            own["_derived"] = {}
+        for name in _FIELDS[:3]:
+            if name in changes:
+                own[name] = _matrix(name, changes[name], self.size if "mass" in own else None)
+        if "mass" in changes:
+            own["inverse_mass"] = _inverse(self.mass)
+        size = self.size
+        if "nonlinearities" in changes:
+            parts = _parts("nonlinearities", changes["nonlinearities"], Nonlinearity)
+            rows = [np.ones(size) if isinstance(p, Coupled) else p.weights(size) for p in parts]
+            placed = list(zip(parts, rows, strict=True))
+            own["nonlinearities"] = parts
+            own["_own"] = tuple(pair for pair in placed if isinstance(pair[0], Custom | Coupled))
+            own["_terms"] = tuple(
+                (term, row) for p, row in placed if hasattr(p, "terms") for term in p.terms()
+            )
+        if "load" in changes:
+            load = changes["load"]
+            parts = () if callable(load) else _parts("load", load, Harmonic)
+            own["load"] = load if callable(load) else parts
+            own["_harmonics"] = (
+                np.array([part.order for part in parts], dtype=float),
+                np.array([part.phase for part in parts]),
+                np.array([part.amplitude * part.weights(size) for part in parts]).reshape(-1, size),
+            )
+        if "stops" in changes:
+            own["stops"] = _parts("stops", changes["stops"], Stop)
+            for stop in self.stops:
+                stop.weights(size)
+        if "frequency" in changes:
+            given = changes["frequency"]
+            own["frequency"] = None if given is None else _require.positive("frequency", given)
+        if self.frequency is None and (callable(self.load) or self._harmonics[0].any()):
+            raise InputError("a periodic load needs a frequency, in rad/s")
+
+
+def _matrix(name: str, value: Any, size: int | None) -> Array:
+    matrix = _require.array(name, value.toarray() if hasattr(value, "toarray") else value)
+    if matrix.ndim == 0:
+        matrix = np.zeros((size, size)) if size and matrix == 0 else matrix.reshape(1, 1)
+    size = size or len(matrix)
+    if matrix.shape != (size, size):
+        raise InputError(f"{name} must have the shape {(size, size)}, not {matrix.shape}")
+    _require.whole("the number of degrees of freedom", size, 1, MOST_DOF)
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _inverse(mass: Array) -> Array:
+    try:
+        np.linalg.cholesky(mass + mass.T)
+    except np.linalg.LinAlgError:
+        raise InputError("mass must be positive definite") from None
+    return np.asarray(np.linalg.inv(mass), dtype=float)
+
+
+def _parts(name: str, value: Any, kind: Any) -> tuple[Any, ...]:
+    parts = () if value is None else tuple(value) if isinstance(value, Iterable) else (value,)
+    for part in parts:
+        if not isinstance(part, kind):
+            wanted = getattr(kind, "__name__", "Cubic, Custom")
+            raise InputError(f"{name} must hold parts such as {wanted}, not {type(part).__name__}")
+    return parts

@@ -1,0 +1,59 @@
+"""The force and the derivatives of the user's own nonlinearities, over arrays of states."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from vibref._types import Array
+from vibref.oscillators._differences import jacobian, returned, step_for
+from vibref.oscillators._elements import Coupled, Custom
+
+
+def force(part: Custom | Coupled, row: Array, q: Array, v: Array) -> Array:
+    """The force on every degree of freedom, in the shape of q."""
+    if isinstance(part, Custom):
+        return _over(part.function, q @ row, v @ row)[..., None] * row
+    size = q.shape[-1]
+    states = zip(q.reshape(-1, size), v.reshape(-1, size), strict=True)
+    forces = [returned("the function", part.function(*state), (size,)) for state in states]
+    return np.reshape(forces, q.shape)
+
+
+def derivatives(part: Custom | Coupled, row: Array, q: Array, v: Array) -> Array:
+    """∂f/∂q and ∂f/∂v, stacked along a new first axis."""
+    if isinstance(part, Custom):
+        return _slopes(part, q @ row, v @ row)[..., None, None] * np.outer(row, row)
+    size = q.shape[-1]
+    states = zip(q.reshape(-1, size), v.reshape(-1, size), strict=True)
+    pairs = np.array([_matrices(part, row, *state) for state in states])
+    return pairs.swapaxes(0, 1).reshape(2, *q.shape, size)
+
+
+def _matrices(part: Coupled, row: Array, q: Array, v: Array) -> Array:
+    if part.derivatives is not None:
+        return returned("the derivatives", part.derivatives(q, v), (2, len(q), len(q)))
+    by_q = jacobian(lambda x: force(part, row, x, v), q)
+    return np.array([by_q, jacobian(lambda x: force(part, row, q, x), v)])
+
+
+def _slopes(part: Custom, y: Array, v: Array) -> Array:
+    given, f = part.derivatives, part.function
+    if given is not None:
+        return np.array([_over(lambda y, v, i=i: given(y, v)[i], y, v) for i in (0, 1)])
+    dy, dv = step_for(y), step_for(v)
+    by_y = (_over(f, y + dy, v) - _over(f, y - dy, v)) / (2 * dy)
+    return np.array([by_y, (_over(f, y, v + dv) - _over(f, y, v - dv)) / (2 * dv)])
+
+
+def _over(function: Callable[..., Any], y: Array, v: Array) -> Array:
+    """The function at all points: in one call if it takes arrays, or else one by one."""
+    if y.ndim == 0:
+        return returned("the function", function(y, v), ())
+    if y.size > 1:
+        try:
+            return returned("the function", function(y, v), y.shape)
+        except (TypeError, ValueError):
+            pass
+    points = zip(y.flat, v.flat, strict=True)
+    return np.reshape([returned("the function", function(*p), ()) for p in points], y.shape)
