@@ -1,0 +1,80 @@
+"""The four-bar linkage whose crank turns fully."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import InputError, _require
+from vibref.machines._link import Link, require_links
+from vibref.machines._motion import MechanismMotion, assembled, direction, drive
+
+
+@dataclass(frozen=True)
+class FourBar:
+    """A crank pivoted at the origin, a coupler, and a rocker pivoted at (``ground``, 0) m.
+
+    Crank and rocker have their first joints at the pivots, and the coupler at the crank pin. Seen
+    from that pin toward the rocker's pivot, the joint of coupler and rocker stays on the ``branch``
+    side. Left is above the ground link when the crank is the shorter and at angle 0.
+
+    >>> linkage = FourBar(4.0, Link(1.0), Link(5.0), Link(4.0))
+    >>> np.degrees(linkage.motion(0.0).angles.position).round(2)  # crank, coupler, rocker
+    array([ 0.  , 53.13, 90.  ])
+    """
+
+    ground: float
+    crank: Link
+    coupler: Link
+    rocker: Link
+    branch: Literal["left", "right"] = "left"
+
+    def __post_init__(self) -> None:
+        require_links(crank=self.crank, coupler=self.coupler, rocker=self.rocker)
+        _require.one_of("branch", self.branch, ("left", "right"))
+        g = _require.positive("ground", self.ground)
+        a, b, c = self.crank.length, self.coupler.length, self.rocker.length
+        total = g + a + b + c
+        if 2 * max(g, a, b, c) >= total:
+            raise InputError(
+                f"the linkage cannot close: its longest link, {max(g, a, b, c):g} m, "
+                "is no shorter than the other three together"
+            )
+        if min(abs(g - a) - abs(b - c), b + c - g - a) <= 1e-12 * total:
+            raise InputError(
+                f"the crank cannot turn fully: its pin is {abs(g - a):g} to {g + a:g} m from the "
+                f"rocker's pivot, and coupler and rocker fall in line at {abs(b - c):g} "
+                f"and {b + c:g} m"
+            )
+
+    def motion(
+        self, angles: ArrayLike, speed: ArrayLike = 1.0, acceleration: ArrayLike = 0.0
+    ) -> MechanismMotion:
+        """Crank, coupler and rocker at these crank angles in rad, speeds and accelerations.
+
+        Every angle is continuous in the crank's, also where the rocker turns fully.
+        """
+        crank = drive(angles, speed, acceleration)
+        g, a, b, c = self.ground, self.crank.length, self.coupler.length, self.rocker.length
+        pin = a * direction(crank)
+        diagonal = g - pin[0]
+        d = np.abs(diagonal)
+        heading = np.angle(diagonal) if g > a else crank[0] + np.angle(-diagonal / pin[0]) - np.pi
+        side = 1 if self.branch == "left" else -1
+        height = side * np.sqrt((b + c - d) * (b + c + d) * (d + b - c) * (d - b + c))  # times 2d
+        coupler = heading + np.arctan2(height, d**2 + b**2 - c**2)
+        rocker = heading + np.arctan2(height, b**2 - c**2 - d**2)
+        u, v = b * np.exp(1j * coupler), c * np.exp(1j * rocker)
+        # The loop pin + u = g + v, differentiated, is i u x - i v y = -known, for the rates x, y.
+        across = np.stack([v.conj(), u.conj()]) / (u * v.conj()).imag
+        rates = (pin[1] * across).real
+        gains = ((pin[2] - rates[0] ** 2 * u + rates[1] ** 2 * v) * across).real
+        turning = np.stack([np.stack([coupler, rocker]), rates, gains], axis=1)
+        pivot = np.zeros_like(crank)
+        pivot[0] = g
+        return assembled(
+            (self.crank, 0 * pin, crank),
+            (self.coupler, pin, turning[0]),
+            (self.rocker, pivot, turning[1]),
+        )

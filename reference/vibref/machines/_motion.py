@@ -1,0 +1,130 @@
+"""The motion of a planar mechanism, and the inertia forces that follow from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vibref import InputError, _require
+from vibref._types import Array
+from vibref.machines._link import Link
+
+# A value and its first two derivatives in time, along the first axis. A point is x + iy.
+Jet: TypeAlias = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A coordinate, or several, with the first two derivatives in time. Indexing takes a part."""
+
+    position: Array
+    velocity: Array
+    acceleration: Array
+
+    def __post_init__(self) -> None:
+        shape = None
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, _require.array(name, value, shape))
+            shape = self.position.shape
+
+    def __getitem__(self, index: Any) -> "Motion":
+        return Motion(self.position[index], self.velocity[index], self.acceleration[index])
+
+
+@dataclass(frozen=True, eq=False)
+class MechanismMotion:
+    """The moving links of any planar mechanism, at each of some crank angles.
+
+    The first axis counts the links. ``masses`` are in kg and ``inertias`` in kg m² about each
+    centre. ``angles`` in rad, anticlockwise from the x axis, have the shape (links, ...), and the
+    ``centres`` of mass in m the shape (links, ..., 2).
+    """
+
+    masses: Array
+    inertias: Array
+    centres: Motion
+    angles: Motion
+
+    def __post_init__(self) -> None:
+        shape = self.angles.position.shape
+        if not shape or self.centres.position.shape != (*shape, 2):
+            raise InputError("angles must have the shape (links, ...), centres (links, ..., 2)")
+        for name in ("masses", "inertias"):
+            object.__setattr__(self, name, _require.array(name, getattr(self, name), shape[:1]))
+
+    @property
+    def centre_of_mass(self) -> Motion:
+        """Of all moving links together: Danias (4.27)-(4.43)."""
+        if not self.masses.sum():
+            raise InputError("a mechanism without mass has no centre of mass")
+        shares = self.masses / self.masses.sum()
+        return Motion(*(np.tensordot(shares, part, 1) for part in vars(self.centres).values()))
+
+    @property
+    def shaking_force(self) -> Array:
+        """The force of inertia on the frame in N, -Σ m a, with (x, y) along the last axis."""
+        return -np.tensordot(self.masses, self.centres.acceleration, 1)
+
+    @property
+    def shaking_moment(self) -> Array:
+        """Its moment about the origin in N m, the drive's reaction included: minus Khang (7)."""
+        orbital = np.tensordot(
+            self.masses, cross(self.centres.position, self.centres.acceleration), 1
+        )
+        return -orbital - np.tensordot(self.inertias, self.angles.acceleration, 1)
+
+    @property
+    def kinetic_energy(self) -> Array:
+        """In J."""
+        moving = np.tensordot(self.masses, (self.centres.velocity**2).sum(axis=-1), 1)
+        return (moving + np.tensordot(self.inertias, self.angles.velocity**2, 1)) / 2
+
+
+def cross(first: Array, second: Array) -> Array:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def drive(angles: ArrayLike, speed: ArrayLike, acceleration: ArrayLike) -> Jet:
+    """The crank's angle, speed and acceleration, checked and of one shape."""
+    given = {"angles": angles, "speed": speed, "acceleration": acceleration}
+    return np.stack(together(**given))
+
+
+def together(**given: ArrayLike) -> tuple[Array, ...]:
+    """Finite arrays, broadcast to one shape."""
+    arrays = [_require.array(name, value) for name, value in given.items()]
+    try:
+        return np.broadcast_arrays(*arrays)
+    except ValueError:
+        shapes = ", ".join(f"{name} {a.shape}" for name, a in zip(given, arrays, strict=True))
+        raise InputError(f"the shapes must match, or be those of numbers: {shapes}") from None
+
+
+def chain(outer: Sequence[Any], inner: Jet) -> Jet:
+    """The jet of f(u), from f, f' and f'' at u and the jet of u."""
+    value, slope, bend = outer
+    return np.stack([value, slope * inner[1], bend * inner[1] ** 2 + slope * inner[2]])
+
+
+def direction(angle: Jet) -> Jet:
+    """The unit vector at an angle."""
+    unit = np.exp(1j * angle[0])
+    return chain([unit, 1j * unit, -unit], angle)
+
+
+def plane(points: NDArray[Any]) -> Array:
+    """From x + iy to (x, y) along a last axis."""
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def assembled(*parts: tuple[Link, Jet, Jet]) -> MechanismMotion:
+    """The motion of links, each given with the jets of its first joint and of its angle."""
+    centres = [joint + link.arm * direction(angle) for link, joint, angle in parts]
+    return MechanismMotion(
+        np.array([link.mass for link, _, _ in parts]),
+        np.array([link.inertia for link, _, _ in parts]),
+        Motion(*plane(np.stack(centres, axis=1))),
+        Motion(*np.stack([angle for _, _, angle in parts], axis=1)),
+    )
