@@ -1,0 +1,46 @@
+"""How the inner loops are compiled, and the names that they share with their callers."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+njit: Any = numba.njit
+
+ORDER = 20  # of the Taylor series
+
+# Columns of the table of terms, and of the table of surfaces.
+COEFFICIENT, POWER, LEVEL, SIDE, SURFACE = range(5)
+HEIGHT, KIND, FACING, RESTITUTION = range(4)
+CONTACT, IMPACT, PLANE, STICK, RELEASE = range(5)  # the first three are the kinds of surface
+DONE, UNBOUNDED, STALLED, TOO_LONG, WEDGED, RAISED = range(6)
+
+# The loops allocate nothing, so they need no reference counts. They may reorder sums, but must
+# keep infinity and NaN, by which a failed step is known.
+OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+    "no_cfunc_wrapper": True,
+}
+
+
+def compiled(function: F) -> F:
+    """A function that only other compiled functions call."""
+    return cast(F, njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+def _call(context: Any, address: Any, time: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.IntType(32), [ir.DoubleType()])
+        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), arguments[1:])
+
+    return numba.int32(numba.int64, numba.float64), emit
+
+
+# Calls the C function int f(double) at an address. The user's Python code is reached this way, so
+# that one cached kernel serves every model.
+call = cast("Callable[[int, float], int]", intrinsic(_call))

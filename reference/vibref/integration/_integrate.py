@@ -1,0 +1,176 @@
+"""The initial value problem, and the map over one period of the load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._errors import ConvergenceError, InputError
+from vibref._types import Array
+from vibref.integration._adams import adams
+from vibref.integration._methods import ORDERS
+from vibref.integration._run import Events, Runner, room, start_state
+from vibref.oscillators import Oscillator, System
+
+CHUNK = 1000  # intervals in one compiled call, between which Ctrl-C is heard
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """A row of ``states`` for each of the ``times``.
+
+    ``tangent`` is ∂(last state)/∂(first state) times the vectors given, and ``events`` lists the
+    events, each if it was asked for. ``steps`` counts those tried, or for "adams" the evaluations.
+    """
+
+    times: Array
+    states: Array
+    tangent: Array | None
+    events: Events | None
+    steps: int
+
+
+@dataclass(frozen=True, eq=False)
+class Iterates:
+    """The ``states`` after each interval that was kept, and the last ``state``.
+
+    ``frame`` holds the orthonormal tangent vectors at the end as columns. Row k of ``growth`` is
+    ln |U_ii| of interval k, the stretching of each (Fey 6.6).
+    """
+
+    states: Array
+    state: Array
+    frame: Array
+    growth: Array
+
+
+def integrate(
+    model: Oscillator | System,
+    state: ArrayLike,
+    times: ArrayLike,
+    *,
+    tangent: bool | ArrayLike = False,
+    events: bool = False,
+    planes: tuple[ArrayLike, ArrayLike] | None = None,
+    method: str | None = None,
+    tolerance: float = 1e-10,
+    step: float | None = None,
+    max_steps: int | None = None,
+) -> Trajectory:
+    """The motion from ``state`` at times[0] through the later ``times``, in s.
+
+    Every step ends at the first contact or impact within it. ``tangent=True`` also gives the
+    tangent map (Fey 6.2), and a matrix of columns gives their images. ``events=True`` lists the
+    events, and ``planes=(normals, levels)`` adds the crossings of normal · state = level to them.
+
+    The method is "taylor" (the default for a ready-made model), "dop853" (for any other), "merson"
+    or "adams". ``tolerance`` bounds the error of a step relative to the size of the whole state,
+    unless ``step`` is fixed. ``max_steps`` limits the steps between two times, by default to 10⁷,
+    or 10⁵ where Python is called. A ConvergenceError carries the trajectory so far.
+
+    A ball that is dropped from 5 m, and keeps half its speed at each impact:
+
+    >>> from vibref.oscillators import Harmonic, Stop
+    >>> ball = Oscillator(1, 0, 0, load=Harmonic(-10, order=0), stops=Stop(restitution=0.5))
+    >>> events = integrate(ball, [5, 0], [0, 4], events=True).events
+    >>> events.times[:3].round(12).tolist(), str(events.kinds[-1]), f"{events.times[-1]:.4f}"
+    ([1.0, 2.0, 2.5], 'stick', '3.0000')
+    """
+    start = start_state(model, state)
+    width = len(start)
+    times = _require.array("times", times, (None,))
+    if len(times) < 2 or (times[1:] < times[:-1]).any():
+        raise InputError("times must hold the start and at least one later time, in rising order")
+    room("the states", len(times) * width)
+    if isinstance(tangent, bool):
+        vectors = np.eye(width, width * tangent)
+    else:
+        vectors = _vectors("tangent", tangent, width)
+    watched = None
+    if planes is not None:
+        if not isinstance(planes, tuple | list) or len(planes) != 2:
+            raise InputError("planes must be a pair (normals, levels)")
+        normals = _require.array("the normals", planes[0], (None, width))
+        watched, events = (normals, _require.array("the levels", planes[1], (len(normals),))), True
+    if method is not None and _require.one_of("method", method, [*ORDERS, "adams"]) == "adams":
+        if events or vectors.size or step is not None:
+            raise InputError("the method 'adams' gives states only, at steps of its own choice")
+        most = _require.whole("max_steps", 100_000 if max_steps is None else max_steps, 1, 10**12)
+        tolerance = _require.real("tolerance", tolerance, "[1e-13, 1e-3]")
+        found = adams(model, start, times, tolerance, most)
+    else:
+        runner = Runner(model, width, method, tolerance, step, max_steps, watched)
+        found = runner.run(start, vectors, times[:-1], times[1:], events=4096 if events else 0)
+    trajectory = Trajectory(
+        times[: len(found.states) + 1],
+        np.concatenate([start[None], found.states]),
+        found.vectors if vectors.size and not found.failure else None,
+        Events.of(found.log) if events else None,
+        found.steps,
+    )
+    if found.failure:
+        raise ConvergenceError(found.failure, trajectory)
+    return trajectory
+
+
+def iterate(
+    model: Oscillator | System,
+    state: ArrayLike,
+    count: int,
+    *,
+    skip: int = 0,
+    start: float = 0.0,
+    interval: float | None = None,
+    frame: ArrayLike | None = None,
+    method: str | None = None,
+    tolerance: float = 1e-10,
+) -> Iterates:
+    """Advance by ``skip`` intervals, of which nothing is stored, and then by ``count`` more.
+
+    The interval is the model's period unless one is given, in s, and the state is that at the time
+    ``start``. The columns of ``frame`` are carried along and kept orthonormal (Fey 6.4 to 6.6).
+
+    >>> from vibref.oscillators import Harmonic
+    >>> resonant = Oscillator(1, 0.5, 1, load=Harmonic(1.0), frequency=1.0)
+    >>> abs(iterate(resonant, [0, 0], 1, skip=50).state).round(8).tolist()
+    [0.0, 2.0]
+    """
+    current = start_state(model, state)
+    width = len(current)
+    count, skip = _require.whole("count", count, 0, 10**9), _require.whole("skip", skip, 0, 10**9)
+    room("the states", count * width)
+    start, length = _require.real("start", start), interval_of(model, interval)
+    vectors = np.empty((width, 0)) if frame is None else _vectors("frame", frame, width)
+    runner = Runner(model, width, method, tolerance)
+    states, growth = np.empty((count, width)), np.empty((count, vectors.shape[1]))
+    # Over whole periods the clock is set back each time, so that the phase loses no digits.
+    advance = 0.0 if length == model.period else length
+    done = -skip
+    while done < count:
+        number = min(CHUNK, count - done if done >= 0 else -done)
+        begins = start + advance * (done + skip + np.arange(number))
+        found = runner.run(current, vectors, begins, begins + length, rescale=frame is not None)
+        reached = len(found.states)
+        if done >= 0:
+            states[done : done + reached] = found.states
+            growth[done : done + len(found.growth)] = found.growth
+        current, vectors = found.states[-1] if reached else current, found.vectors
+        done += reached
+        if found.failure:
+            partial = Iterates(states[: max(done, 0)], current, vectors, growth[: max(done, 0)])
+            raise ConvergenceError(f"in interval {done + skip + 1}, {found.failure}", partial)
+    return Iterates(states, current, vectors, growth)
+
+
+def interval_of(model: Oscillator | System, interval: float | None) -> float:
+    """The given interval, or else the model's period."""
+    if interval is None and model.period is None:
+        raise InputError("a model without a period needs an interval, in s")
+    return _require.positive("interval", model.period if interval is None else interval)
+
+
+def _vectors(name: str, value: ArrayLike, width: int) -> Array:
+    vectors = _require.array(name, value, (width, None))
+    _require.whole(f"the number of columns of {name}", vectors.shape[1], 1, width)
+    return vectors
