@@ -55,9 +55,9 @@ def rods(**options):
     return members(kinds=(Rod,), **options)
 
 
-def gauss(member):
+def gauss(member, count=40):
     """Points, weights and the segment of each. No panel straddles a joint or a point."""
-    points, weights = np.polynomial.legendre.leggauss(40)
+    points, weights = np.polynomial.legendre.leggauss(count)
     start = 0
     for segment in member.segments:
         for half in (0, 1):

@@ -43,13 +43,13 @@ def test_travelling_waves_conserve_energy(rod):
     waves = travelling_waves(rod, t[-1], velocity=bump(0, first.length / 2), samples=20_000)
     energy = sum(
         (s.inertia * waves.velocity(x, t) ** 2 + waves.force(x, t) ** 2 / s.stiffness) @ dx
-        for x, dx, s in gauss(rod)
+        for x, dx, s in gauss(rod, 400)
     )
     for point in rod.points:
         energy += point.mass * waves.velocity(point.position, t) ** 2
         if np.isfinite(point.spring):
             energy += point.spring * waves.displacement(point.position, t) ** 2
-    assert_conserved(energy, tolerance=2e-3)
+    assert_conserved(energy, tolerance=5e-4)
 
 
 def test_a_step_reflects_and_transmits_by_the_impedances():
