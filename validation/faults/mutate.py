@@ -1,0 +1,121 @@
+"""Run the tests against a random sample of Cosmic Ray's mutants of the reference.
+
+    pip install cosmic-ray
+    python validation/faults/mutate.py [SUBJECT ...] [--share 0.01] [--seed 0] [-j N]
+
+Mutants that swap in a bitwise operator, ``is``, ``%`` or ``//`` are left out: they rarely look like
+a real slip, and would flatter the score. Each mutant meets the properties of its subject, and then
+the claims and second routes of the exercises that use it. The frozen baseline takes no part.
+"""
+
+import argparse
+import ast
+import difflib
+import random
+import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from cosmic_ray.ast import ast_nodes, get_ast
+from cosmic_ray.mutating import mutate_code
+from cosmic_ray.plugins import get_operator, operator_names
+from trial import ROOT, first_failure
+
+FLATTERING = re.compile(r"Bit|Shift|_Is|_Mod$|FloorDiv$|Invert$|ExceptionReplacer|Variable")
+SUBJECTS = sorted(path.parent.name for path in ROOT.glob("reference/vibref/*/__init__.py"))
+EXERCISES = ROOT / "exercises" / "vibref_exercises"
+
+
+@dataclass(frozen=True)
+class Mutant:
+    path: Path
+    operator: str
+    occurrence: int
+    line: int
+
+    @property
+    def file(self) -> str:
+        return self.path.relative_to(ROOT).as_posix()
+
+    def text(self) -> str:
+        original = self.path.read_text(encoding="utf-8")
+        return mutate_code(original, get_operator(self.operator)(), self.occurrence)
+
+    def __str__(self) -> str:
+        lines = self.path.read_text(encoding="utf-8").splitlines(), self.text().splitlines()
+        changed = [line for line in difflib.unified_diff(*lines, n=0, lineterm="")][3:]
+        return "\n    ".join([f"{self.file}:{self.line}", *changed])
+
+
+def mutants(path: Path) -> Iterator[Mutant]:
+    """Every mutant of a file, apart from those in type annotations."""
+    source = path.read_text(encoding="utf-8")
+    nodes, skipped = list(ast_nodes(get_ast(source))), set()
+    for node in ast.walk(ast.parse(source)):
+        for note in filter(None, (getattr(node, name, None) for name in ("annotation", "returns"))):
+            skipped |= {(note.lineno, at) for at in range(note.col_offset, note.end_col_offset)}
+    for name in sorted(name for name in operator_names() if not FLATTERING.search(name)):
+        operator = get_operator(name)()
+        starts = (start for node in nodes for start, _ in operator.mutation_positions(node))
+        for occurrence, start in enumerate(starts):
+            if start not in skipped:
+                yield Mutant(path, name, occurrence, start[0])
+
+
+def users(subject: str) -> list[str]:
+    """The ids of the exercises that name a subject, in their module or in one that they share."""
+    texts = {path: path.read_text(encoding="utf-8") for path in EXERCISES.glob("*/*.py")}
+    direct = {path for path, text in texts.items() if re.search(rf"\b{subject}\.\w", text)}
+    shared = [path.stem for path in direct if path.stem.startswith("_")]
+    return sorted(
+        f"{path.parent.name}.{path.stem}"
+        for path, text in texts.items()
+        if not path.stem.startswith("_") and (path in direct or any(s in text for s in shared))
+    )
+
+
+def stages(subject: str) -> list[list[str]]:
+    properties = [f"validation/tests/reference/{subject}", f"reference/vibref/{subject}"]
+    result = [[path for path in properties if (ROOT / path).exists()]]
+    if ids := users(subject):
+        chosen = f"({' or '.join(ids)}) and not labelled"
+        result.append(["validation/tests/exercises", "-k", chosen])
+    return result
+
+
+def fate(mutant: Mutant) -> str:
+    for tests in stages(mutant.path.parent.name):
+        if failure := first_failure(tests, {mutant.file: mutant.text()}, timeout=300):
+            return failure
+    return ""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("subjects", nargs="*", help=f"of {', '.join(SUBJECTS)}; all by default")
+    parser.add_argument("--share", type=float, default=0.01, help="the chance of each mutant")
+    parser.add_argument("--seed", default="0")
+    parser.add_argument("-j", "--jobs", type=int, default=1)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.subjects) - set(SUBJECTS):
+        parser.error(f"there is no subject {', '.join(sorted(unknown))}")
+    for subject in arguments.subjects or SUBJECTS:
+        files = sorted(ROOT.glob(f"reference/vibref/{subject}/*.py"))
+        population = [mutant for path in files for mutant in mutants(path)]
+        chance = random.Random(f"{arguments.seed}/{subject}")
+        sample = [mutant for mutant in population if chance.random() < arguments.share]
+        for tests in stages(subject) if sample else ():
+            if broken := first_failure(tests, {}):
+                raise SystemExit(f"this fails without any mutant: {broken}")
+        killed = 0
+        with ThreadPoolExecutor(arguments.jobs) as pool:
+            for mutant, killer in zip(sample, pool.map(fate, sample), strict=True):
+                killed += bool(killer)
+                print(f"killed: {mutant}\n    by {killer}" if killer else f"SURVIVED: {mutant}")
+        print(f"{subject}: {killed} of {len(sample)} killed, out of {len(population)} mutants")
+
+
+if __name__ == "__main__":
+    main()
