@@ -1,3 +1,4 @@
+from . import baseline as baseline
 from . import checks as checks
 from ._figures import draw_figures as draw_figures
 from ._findings import Finding as Finding

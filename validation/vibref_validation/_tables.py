@@ -13,6 +13,7 @@ from vibref_validation._text import MOST_BYTES, read_text
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 MOST_TITLE_LINES = 100
+MOST_CELLS = 5_000_000
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad]")
 _END = "\0"  # no decoded text holds it
@@ -78,9 +79,11 @@ def parse_table(
         if columns.count(column) > 1:
             raise InputError(f"{name}, line {start + 1}: two columns are named {column}")
     width = max((place + 1 for place, column in enumerate(columns) if column), default=0)
-    places = {column: place for place, column in reversed(list(enumerate(columns))) if column}
-    places = dict(reversed(places.items()))
-    rows = []
+    places: dict[str, int] = {}
+    for place, column in enumerate(columns):
+        if column:
+            places.setdefault(column, place)
+    rows: list[Row] = []
     for line, cells in records:
         if any(cells[len(columns) :]):
             raise InputError(
@@ -88,6 +91,8 @@ def parse_table(
                 f"put quotes around a cell that holds {separator!r}, such as a decimal comma"
             )
         if any(cells) and cells != header:
+            if (len(rows) + 1) * width > MOST_CELLS:
+                raise InputError(f"{name}, line {line}: a table may have {MOST_CELLS} cells")
             cells += [""] * (width - len(cells))
             rows.append(Row(line, {column: cells[place] for column, place in places.items()}))
     return Table(tuple(places), rows, separator)

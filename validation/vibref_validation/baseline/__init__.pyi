@@ -1,0 +1,12 @@
+from ._check import Check as Check
+from ._check import Miss as Miss
+from ._compare import compare as compare
+from ._comparison import Comparison as Comparison
+from ._drift import drift as drift
+from ._export import export as export
+from ._frozen import Case as Case
+from ._frozen import Value as Value
+from ._frozen import load as load
+from ._frozen import schema as schema
+from ._regenerate import Regeneration as Regeneration
+from ._regenerate import regenerate as regenerate

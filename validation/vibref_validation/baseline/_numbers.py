@@ -1,0 +1,73 @@
+"""Numbers as spreadsheets, Fortran, C and people write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from vibref import InputError, _require
+
+LONGEST = 400
+
+_NUMBER = re.compile(r"([+-]?)([\d.,]+)(?:[edq]([+-]?\d+)|([+-]\d{3}))?", re.ASCII)
+_NOT_FINITE = re.compile(r"[+-]?(nan.*|na|n/a|null|none|inf|infinity|∞|1[.,]#.*|#.*|\*+|)")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # a decimal mark, or one between thousands
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*")
+
+
+def decimal_marks(texts: Iterable[str], separator: str) -> set[str]:
+    """The decimal marks that the numbers of a file show beyond doubt, or else the usual one.
+
+    >>> decimal_marks(["1.720", "0,5"], ";"), decimal_marks(["1,720"], ";")
+    ({','}, {','})
+    """
+    marks: set[str] = set()
+    doubtful: set[str] = set()
+    for text in texts:
+        if match := _NUMBER.fullmatch(_plain(text)):
+            mark = _decimal_mark(match[2])
+            (doubtful if _is_doubtful(match) else marks).add(mark)
+    usual = {","} if separator == ";" and "," in doubtful else {"."}
+    return marks - {""} or usual
+
+
+def number(text: str, marks: set[str]) -> float:
+    """The value of a text in a file with these decimal marks. What has none is NaN.
+
+    >>> number("1.0D+03", {"."}), number("−1.234,5", {","}), number("0.1-100", {"."})
+    (1000.0, -1234.5, 1e-101)
+    """
+    plain = _plain(text)
+    if _NOT_FINITE.fullmatch(plain):
+        return float(plain) if plain.lstrip("+-") in ("inf", "infinity") else math.nan
+    if match := _NUMBER.fullmatch(plain):
+        mark = _decimal_mark(match[2])
+        if _is_doubtful(match) and marks != {mark}:
+            raise InputError(
+                f"{text!r} is ambiguous, as {mark!r} may mark decimals or thousands here: "
+                "write every number with a decimal point and no other mark"
+            )
+        whole, _, part = match[2].partition(mark) if mark else (match[2], "", "")
+        if _GROUPED.fullmatch(whole):
+            whole = whole.replace(",", "").replace(".", "")
+        if (whole + part).isdigit():
+            return float(f"{match[1]}{whole}.{part}e{match[3] or match[4] or 0}")
+    raise InputError(f"{_require._shown(text)} is not a number")
+
+
+def _plain(text: str) -> str:
+    if len(text) > LONGEST:
+        return "too long"
+    plain = unicodedata.normalize("NFKC", text).lower().strip().lstrip("'=").strip('"')
+    plain = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", plain)  # between thousands
+    return plain.replace("−", "-").replace("–", "-")
+
+
+def _decimal_mark(digits: str) -> str:
+    """The last mark, unless it is repeated."""
+    last = digits.rstrip("0123456789")[-1:]
+    return last if last and digits.count(last) == 1 else ""
+
+
+def _is_doubtful(match: re.Match[str]) -> bool:
+    return bool(_EITHER.fullmatch(match[2])) and not (match[3] or match[4])

@@ -1,0 +1,128 @@
+"""Writing the frozen file anew, and telling what changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from vibref import InputError
+from vibref_exercises import Exercise
+from vibref_validation._files import write_whole
+from vibref_validation._judge import judge
+from vibref_validation._parallel import Progress, run_all
+from vibref_validation._plain import short
+from vibref_validation._verify import selected
+from vibref_validation.baseline._freeze import MOST_DIGITS, agreed_digits, freeze
+from vibref_validation.baseline._frozen import (
+    FROZEN,
+    PUBLISHED,
+    Case,
+    Value,
+    by_exercise,
+    load,
+    to_json,
+)
+from vibref_validation.baseline._plan import plan
+
+
+@dataclass(frozen=True)
+class Regeneration:
+    """A line for each of the ``changes``, and for each value that was ``refused``.
+
+    A further published case that cannot be confirmed, and never was, is merely ``left_out``.
+    """
+
+    changes: tuple[str, ...]
+    refused: tuple[str, ...]
+    left_out: tuple[str, ...]
+
+
+def regenerate(
+    *exercises: str | Exercise,
+    missing: bool = False,
+    fresh: bool = False,
+    path: Path = FROZEN,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Regeneration:
+    """Recompute the frozen values of the given exercises, ids or beginnings of ids, or of all.
+
+    Cases keep their names and parameters, and a refused value keeps its frozen one. ``missing``
+    takes only the exercises without an entry. ``fresh`` forgets their frozen cases, and with no
+    ids those of removed exercises too: files that users have stored then no longer compare.
+    """
+    before = by_exercise(load(path=path) if path.exists() else [])
+    chosen = [e for e in selected(exercises) if not (missing and e.id in before)]
+    tasks = [
+        (exercise, name, parameters)
+        for exercise in sorted(chosen, key=lambda exercise: not exercise.slow)
+        for name, parameters in _plan(exercise, [] if fresh else before.get(exercise.id, []))
+    ]
+    old = {(case.exercise, case.name): case for cases in before.values() for case in cases}
+    redone = set(before) if fresh and not (exercises or missing) else {e.id for e in chosen}
+    new = {key: case for key, case in old.items() if not (fresh and case.exercise in redone)}
+    refused, left_out = [], []
+    for case, reasons in run_all(freeze, tasks, jobs, progress):
+        key = case.exercise, case.name
+        optional = case.name.startswith(f"{PUBLISHED}-") and key not in new
+        if reasons and optional:
+            left_out.append(f"{case.exercise} at {short(case.parameters)}: {reasons[0]}")
+        elif reasons:
+            refused += [f"{case.exercise} {case.name}: {reason}" for reason in reasons]
+        if case.quantities and not (reasons and optional):
+            new[key] = _merged(new.get(key), case)
+    changes = [line for key in sorted({*old, *new}) for line in _told(old.get(key), new.get(key))]
+    if changes:
+        write_whole(path, to_json(sorted(new.values(), key=_order)))
+    return Regeneration(tuple(changes), tuple(refused), tuple(left_out))
+
+
+def _plan(exercise: Exercise, frozen: list[Case]) -> list[tuple[str, dict[str, object]]]:
+    try:
+        return list(plan(exercise, frozen).items())
+    except InputError as error:
+        raise InputError(f"{exercise.id} must still accept its frozen cases: {error}") from None
+
+
+def _order(case: Case) -> tuple[str, bool, int, str]:
+    return case.exercise, not case.name.startswith(PUBLISHED), len(case.name), case.name
+
+
+def _merged(old: Case | None, new: Case) -> Case:
+    """The new case. A value that was refused, or moved by round-off alone, stays as it was."""
+    if old is None:
+        return new
+    values = {**old.quantities, **new.quantities}
+    for name in old.quantities.keys() & new.quantities.keys():
+        judgement = judge(values[name].quantity, old.quantities[name].value, values[name].value)
+        if judgement.passed and agreed_digits(judgement) == MOST_DIGITS:
+            values[name] = replace(values[name], value=old.quantities[name].value)
+    return replace(new, quantities=values)
+
+
+def _told(old: Case | None, new: Case | None) -> Iterator[str]:
+    if old is None or new is None:
+        for verb, case in (("removed", old), ("added", new)):
+            if case:
+                yield f"{case.exercise} {case.name}: {verb} ({short(case.parameters) or 'fixed'})"
+        return
+    label = f"{new.exercise} {new.name}"
+    if old.parameters != new.parameters:
+        yield f"{label}: parameters were {short(old.parameters)}, are {short(new.parameters)}"
+    if old.printed != new.printed:
+        yield f"{label}: the printed numbers or their verdicts changed"
+    for name in {**old.quantities, **new.quantities}:
+        for change in _value_changes(old.quantities.get(name), new.quantities.get(name)):
+            yield f"{label} {name}: {change}"
+
+
+def _value_changes(old: Value | None, new: Value | None) -> Iterator[str]:
+    if old is None or new is None:
+        yield "added" if new else "removed"
+        return
+    for field, was in vars(old).items():
+        if was != (now := getattr(new, field)):
+            kind = field
+            if field == "value":
+                within = judge(old.quantity, was, now).passed
+                kind = f"moved {'within' if within else 'BEYOND'} its tolerance,"
+            yield f"{kind} was {short(was, 13)}, is {short(now, 13)}"

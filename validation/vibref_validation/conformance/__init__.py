@@ -1,0 +1,1 @@
+"""The conformance suite: ``pytest --pyargs vibref_validation.conformance --vibref-impl MODULE``."""

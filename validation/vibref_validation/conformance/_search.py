@@ -1,0 +1,77 @@
+"""Searching the drawing ranges for a disagreement, and shrinking it."""
+
+from functools import cache
+from typing import Any
+
+from hypothesis import HealthCheck, Phase, assume, given, settings
+from hypothesis import strategies as st
+
+from vibref import ConvergenceError
+from vibref_exercises import Answer, Exercise
+from vibref_validation._judge import judge
+from vibref_validation.conformance._solver import Solver
+
+
+class _Disagreement(Exception):
+    pass
+
+
+def search(solver: Solver, examples: int, seeded: bool) -> str:
+    """The smallest disagreement found, or "". Unless ``seeded``, each run tries the same cases.
+
+    A case shrinks towards the low end of each range, on a grid that is coarse for a slow exercise.
+    """
+    exercise = solver.exercise
+    steps = 8 if exercise.slow else 1000
+    cases = {
+        name: st.integers(0, steps).map(lambda step: step / steps).map(parameter.pick)
+        for name, parameter in exercise.parameters.items()
+        if name in solver.takes
+    }
+
+    @cache
+    def report(items: tuple[tuple[str, Any], ...]) -> str | None:
+        """None where the reference itself is in doubt."""
+        case = dict(items)
+        try:
+            answer = exercise.solve(**case)
+        except ConvergenceError:
+            return None
+        expected = {name: (exercise.quantities[name], value) for name, value in answer.items()}
+        text = solver.disagreement("found by search", case, expected)
+        return text if not text or _confirmed(exercise, case, answer) else None
+
+    @settings(
+        max_examples=max(2, examples // 10) if exercise.slow else examples,
+        derandomize=not seeded,
+        database=None,
+        deadline=None,
+        report_multiple_bugs=False,
+        phases=[Phase.generate, Phase.shrink],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(case=st.fixed_dictionaries(cases))
+    def agree(case: dict[str, Any]) -> None:
+        text = report(tuple(sorted(case.items())))
+        assume(text is not None)
+        if text:
+            raise _Disagreement(text)
+
+    try:
+        agree()
+    except _Disagreement as found:
+        return str(found)
+    return ""
+
+
+def _confirmed(exercise: Exercise, case: dict[str, Any], answer: Answer) -> bool:
+    """Whether the second routes side with the reference, so that the fault is not ours."""
+    try:
+        others = [exercise.solve_by(route, **case) for route in exercise.routes]
+    except ConvergenceError:
+        return False
+    return all(
+        judge(exercise.quantities[name], answer[name], value).passed
+        for other in others
+        for name, value in other.items()
+    )
