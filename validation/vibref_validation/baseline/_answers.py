@@ -1,5 +1,6 @@
 """Another solver's answers, collected under the names of the baseline."""
 
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -86,6 +87,9 @@ class Answers:
         text = name if isinstance(name, str) else _require._shown(name)
         if text in names:
             return text
+        if not text:
+            self.problems.append(f"{place}: the {kind} is missing")
+            return None
         if (kind, text) in self._unknown:
             return None
         folded = fold(text)
@@ -103,6 +107,11 @@ def fits(case: Case, stated: Mapping[str, Any]) -> bool:
     """Whether the stated parameters are the case's, to six digits."""
     frozen = {fold(name): value for name, value in case.parameters.items()}
     return all(_same(frozen.get(fold(name)), value) for name, value in stated.items())
+
+
+def word(text: str) -> str:
+    """An answer in words, in ordinary letters and of a length that can be shown."""
+    return " ".join(unicodedata.normalize("NFKC", text[:200]).split())
 
 
 def require_version(name: str, version: object) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from vibref import InputError, _require
 from vibref_validation._tables import parse_table
-from vibref_validation.baseline._answers import Answers, require_version
+from vibref_validation.baseline._answers import Answers, require_version, word
 from vibref_validation.baseline._export import REQUIRED
 from vibref_validation.baseline._numbers import decimal_marks, number
 
@@ -18,7 +18,7 @@ def read_csv(text: str, name: str, answers: Answers) -> None:
     words: dict[tuple[str, str], bool] = {}
     for line, cells in table.rows:
         place = f"line {line}"
-        if cells[table.columns[0]].startswith("#") and table.columns[0] != "value":
+        if cells[table.columns[0]].startswith(("#", "```")) and table.columns[0] != "value":
             continue
         case = answers.case(place, cells["exercise"], cells["case"])
         quantity = case and answers.quantity(place, case, cells["quantity"])
@@ -33,7 +33,7 @@ def read_csv(text: str, name: str, answers: Answers) -> None:
             words[case.exercise, quantity] = bool(frozen.quantity.words)
         try:
             is_word = words.get((case.exercise, quantity))
-            entry = cells["value"][:200] if is_word else number(cells["value"], marks)
+            entry = word(cells["value"]) if is_word else number(cells["value"], marks)
             index = _index(cells["index"]) if cells["index"] or frozen.size != 1 else 0
         except InputError as error:
             answers.problems.append(f"{place}: {error}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from vibref import InputError, _require
 from vibref_validation._tables import fold
-from vibref_validation.baseline._answers import Answers, fits, require_version
+from vibref_validation.baseline._answers import Answers, fits, require_version, word
 from vibref_validation.baseline._frozen import PUBLISHED, Case
 from vibref_validation.baseline._numbers import number
 
@@ -112,7 +112,7 @@ def _entry(entry: object, words: bool) -> float | str:
     if entry is None:  # what JavaScript and MATLAB write for NaN
         return "" if words else math.nan
     if isinstance(entry, str):
-        return entry[:200] if words else number(entry, {"."})
+        return word(entry) if words else number(entry, {"."})
     if isinstance(entry, float) and not words:
         return entry
     raise InputError(f"{_require._shown(entry)} is not a {'word' if words else 'number'}")

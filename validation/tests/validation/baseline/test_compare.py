@@ -161,6 +161,8 @@ SAVED = {
     "title": lambda text: f"sep=,\nMy solver, run 3\n\n{text}",
     "empty rows": lambda text: text.replace("\n", "\n,,,\n\n"),
     "comments": lambda text: f"# {text}# the end\n",
+    "code fence": lambda text: f"```csv\n{text}```\n",
+    "wide letters": lambda text: text.replace("two modes", "ｔｗｏ\u00a0modes"),
     "capitals": str.upper,
     "spaces": lambda text: text.replace(",", " , "),
     "column order": reversed_columns,
@@ -206,6 +208,7 @@ def test_any_float_survives_its_spelling(x, form):
     ("line", "problem"),
     [
         ("toy.bean,published,angle,0,1", "unknown exercise 'toy.bean': did you mean 'toy.beam'?"),
+        (",,,,rad/s", "the exercise is missing"),
         ("toy.beam,drawn-9,angle,0,1", "unknown case of toy.beam 'drawn-9'"),
         ("toy.beam,published,root,0,1", "unknown quantity of toy.beam 'root': did you mean"),
         ("toy.beam,published,angle,0,1", "a duplicate of line 2, toy.beam published angle[0]"),

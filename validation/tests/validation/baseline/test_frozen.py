@@ -21,7 +21,7 @@ def test_every_exercise_has_an_entry():
 @pytest.mark.parametrize("id", CASES)
 def test_the_reference_has_not_drifted(id):
     exercise = find(id)
-    cases = CASES[id] if DEEP else CASES[id][-1:] if exercise.slow else CASES[id]
+    cases = CASES[id][-1:] if exercise.slow and not DEEP else CASES[id]
     lines = [line for case in cases for line in baseline.drift(exercise, case)]
     assert not lines, f"if this is meant, run: vibref baseline --regenerate {id}"
 

@@ -53,6 +53,11 @@ def test_rows_know_their_lines():
     ]
 
 
+def test_short_rows_under_a_wide_header_do_not_fill_the_memory():
+    with pytest.raises(InputError, match="line 502: a table may have"):
+        parse_table("a" + "," * 9999 + "b\n" + "1\n" * 1000, "f", ["a", "b"])
+
+
 def test_an_alias_serves_only_where_the_column_is_missing(tmp_path):
     for header, student in (("ID,Name", "7"), ("ID,Student", "Ada")):
         (tmp_path / "f").write_text(f"Student list\n{header}\n7,Ada")
