@@ -9,10 +9,12 @@ import numpy as np
 
 from vibref import _require, continua, fem, reduction
 from vibref._types import Array
+from vibref_exercises import Real
 
 BENDING_STIFFNESS = 2.1e11 * 1.7329e-8  # EI in N m²
 MASS_PER_LENGTH = 7850 * 1.7593e-4  # ρA in kg/m
 ELEMENTS = 25
+LENGTH = Real(1.5, "l", "m", allowed="[1e-6, 1e6]", draw=(0.5, 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class HalfBeam:
     free-interface modes, of unit modal mass (2.40). ``recovery @ q`` gives the 50 finite-element
     displacements. ``contributions @ q`` splits y into a part for each kept mode and, last, the
     part of the residual flexibility mode. The arrays are shared, and so cannot be written to.
+
+    With nearly all 50 dof there is a RankWarning, and q[1:] are other combinations of the modes.
     """
 
     mass: Array
@@ -65,6 +69,6 @@ def half_beam(length: float = 1.5, dof: int = 4, spring: float = 0.0) -> HalfBea
         return HalfBeam(single.mass * one, single.stiffness * one, single.shape[:, None], one)
     model = reduction.free_interface(beam, dof - 1)
     modes = beam.free_interface_modes(dof - 1).shapes
-    kept = modes[beam.boundary[0], :, None] * np.eye(dof)[1:]
+    kept = modes[beam.boundary[0], :, None] * (modes.T @ (beam.mass @ model.basis))
     contributions = np.vstack([kept, np.eye(dof)[0] - kept.sum(axis=0)])
     return HalfBeam(model.mass, model.stiffness, model.basis, contributions)

@@ -1,6 +1,8 @@
 """Eigenmodes of M q'' + K q = 0, for dense or sparse matrices, floating or held."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import scipy.linalg
@@ -9,11 +11,12 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, SuperLU, eigsh
 
 from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array
-from vibref.fem._matrices import Matrix, factorise, symmetric
+from vibref.fem._matrices import Matrix, energy_noise, factorise, mass_matrix, symmetric
 
 MOST_DENSE = 5000
 MOST_ENTRIES = 10**8  # of the shapes
-ROUNDING = 4 * np.finfo(float).eps
+
+Solve: TypeAlias = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +46,48 @@ def eigenmodes(mass: Matrix, stiffness: Matrix, count: int | None = None) -> Eig
     >>> eigenmodes(np.eye(3), [[2, -1, -1], [-1, 2, -1], [-1, -1, 2]]).eigenvalues.round(12)
     array([0., 3., 3.])
     """
-    m = symmetric("mass", mass)
-    size = m.shape[0]
-    k = symmetric("stiffness", stiffness, size)
-    heavy = np.flatnonzero(abs(m).sum(axis=0))
-    if not heavy.size or factorise(m[heavy][:, heavy])[1]:
-        raise InputError("mass must be positive definite, apart from rows that are wholly zero")
-    count = _require.whole("count", len(heavy) if count is None else count, 1, len(heavy))
-    dense = size <= 300 or 4 * count > len(heavy)
-    if (dense and size > MOST_DENSE) or count * size > MOST_ENTRIES:
-        most = min(len(heavy) // 4, MOST_ENTRIES // size)
-        raise InputError(f"count must be at most {most} for a model of {size} dof")
-    ratios = k.diagonal()[heavy] / m.diagonal()[heavy]
-    ratios = ratios[ratios > 0] if (ratios > 0).any() else np.ones(1)
-    if dense:
-        shift = _definite_shift(m, k, 1e-3 * ratios.min(), ratios.max())[0]
-        modes = _refined(m, k, _dense_shapes(m, k, shift, len(heavy)))
-    else:
-        modes = _sparse_modes(m, k, count, 1e-12 * float(np.median(ratios)), ratios.max())
+    m = mass_matrix(mass)
+    k = symmetric("stiffness", stiffness, m.shape[0])
+    most = mode_count(m)
+    count = _require.whole("count", most if count is None else count, 1, most)
+    modes = _sparse_modes(m, k, count) if suits_lanczos(m, count) else dense_modes(m, k, most)
     if modes.eigenvalues[0] < 0:
         raise _indefinite()
     return Eigenmodes(modes.eigenvalues[:count], modes.shapes[:, :count])
+
+
+def mode_count(m: csc_array) -> int:
+    """How many modes there are: one for each dof that has mass."""
+    return int(np.count_nonzero(m.diagonal()))
+
+
+def suits_lanczos(m: csc_array, count: int) -> bool:
+    """Whether so many modes are few, in a large model. Too many for either method are refused."""
+    size = m.shape[0]
+    dense = size <= 300 or 4 * count > mode_count(m)
+    if (dense and size > MOST_DENSE) or count * size > MOST_ENTRIES:
+        most = min(mode_count(m) // 4, MOST_ENTRIES // size)
+        raise InputError(f"count must be at most {most} for a model of {size} dof, not {count}")
+    return not dense
+
+
+def dense_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
+    """Every mode, by LAPACK. ``count`` is the rank of M."""
+    ratios = diagonal_ratios(m, k)
+    shift = _definite_shift(m, k, 1e-3 * ratios.min(), ratios.max())[0]
+    return _refined(m, k, _dense_shapes(m, k, shift, count))
+
+
+def diagonal_ratios(m: csc_array, k: csc_array) -> Array:
+    """The ω² of each dof on its own, where that is finite and not zero. They set the scale."""
+    both = (m.diagonal() > 0) & (k.diagonal() > 0)
+    return k.diagonal()[both] / m.diagonal()[both] if both.any() else np.ones(1)
+
+
+def modes_beyond(m: csc_array, k: csc_array, count: int, solve: Solve, rigid: Array) -> Eigenmodes:
+    """The rigid modes and ``count`` more, for a caller who can already solve K x = f."""
+    shapes = np.hstack([rigid, _lanczos(m, k, 0.0, solve, count, rigid)])
+    return _completed(m, k, 0.0, solve, _refined(m, k, shapes))
 
 
 def _definite_shift(
@@ -92,39 +116,48 @@ def _dense_shapes(m: csc_array, k: csc_array, shift: float, count: int) -> Array
     return np.asarray(shapes)
 
 
-def _sparse_modes(m: csc_array, k: csc_array, count: int, shift: float, top: float) -> Eigenmodes:
-    """Shift-invert Lanczos, repeated until a count of pivots shows that no mode was skipped."""
-    shift, factors = _definite_shift(m, k, shift, top)
+def _sparse_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
+    """Shift-invert Lanczos."""
+    ratios = diagonal_ratios(m, k)
+    shift, factors = _definite_shift(m, k, 1e-12 * float(np.median(ratios)), ratios.max())
     none = np.zeros((m.shape[0], 0))
-    modes = _refined(m, k, _lanczos(m, k, shift, factors, count, none))
+    modes = _refined(m, k, _lanczos(m, k, shift, factors.solve, count, none))
     elastic = modes.eigenvalues[modes.eigenvalues > 0]
     if 0 < len(elastic) < count and elastic[0] > 1e3 * shift:  # rigid modes drown the others
-        shift, factors = _definite_shift(m, k, elastic[0], top)
-        modes = _refined(m, k, _lanczos(m, k, shift, factors, count, none))
+        shift, factors = _definite_shift(m, k, elastic[0], ratios.max())
+        modes = _refined(m, k, _lanczos(m, k, shift, factors.solve, count, none))
+    return _completed(m, k, shift, factors.solve, modes)
+
+
+def _completed(
+    m: csc_array, k: csc_array, shift: float, solve: Solve, modes: Eigenmodes
+) -> Eigenmodes:
+    """Repeat Lanczos until a count of pivots shows that it skipped no mode."""
+    count = len(modes.eigenvalues)
     for _ in range(count):
         highest = modes.eigenvalues[count - 1]
-        cut = highest * (1 - 1e-6) - _noise(k, modes.shapes[:, count - 1 : count])[0]
+        cut = highest * (1 - 1e-6) - energy_noise(k, modes.shapes[:, count - 1 : count])[0]
         missing = factorise(k - cut * m)[1] - (modes.eigenvalues < cut).sum() if cut > 0 else 0
         if missing <= 0:
             return modes
-        more = _lanczos(m, k, shift, factors, min(missing, count), modes.shapes)
+        more = _lanczos(m, k, shift, solve, min(missing, count), modes.shapes)
         modes = _refined(m, k, np.hstack([modes.shapes, more]))
     raise ConvergenceError(f"Lanczos keeps skipping modes below ω² = {highest:g}", modes)
 
 
 def _lanczos(
-    m: csc_array, k: csc_array, shift: float, lu: "SuperLU[np.float64]", count: int, known: Array
+    m: csc_array, k: csc_array, shift: float, solve: Solve, count: int, known: Array
 ) -> Array:
     """The lowest shapes that are orthogonal to the known ones."""
     momenta = m @ known
 
-    def solve(load: Array) -> Array:
-        response = lu.solve(load)
+    def deflated(load: Array) -> Array:
+        response = solve(load)
         return response - known @ (momenta.T @ response) if known.size else response
 
-    inverse = LinearOperator(m.shape, matvec=solve, dtype=np.float64)
+    inverse = LinearOperator(m.shape, matvec=deflated, dtype=np.float64)
     start = np.random.default_rng(known.shape[1]).normal(size=m.shape[0])
-    space = min(max(2 * count + 1, 20), int(np.count_nonzero(m.diagonal())) - known.shape[1])
+    space = min(max(2 * count + 1, 20), mode_count(m) - known.shape[1])
     try:
         return np.asarray(eigsh(k, count, m, sigma=-shift, v0=start, ncv=space, OPinv=inverse)[1])
     except ArpackError as error:
@@ -138,14 +171,9 @@ def _refined(m: csc_array, k: csc_array, shapes: Array) -> Eigenmodes:
     shapes = shapes / np.copysign(np.sqrt(np.einsum("ij,ij->j", shapes, m @ shapes)), peaks)
     values = np.einsum("ij,ij->j", shapes, k @ shapes)
     # The second term catches a mass that no spring touches, whose own rounding error is zero.
-    values[np.abs(values) <= _noise(k, shapes) + 1e-26 * np.abs(values).max()] = 0.0
+    values[np.abs(values) <= energy_noise(k, shapes) + 1e-26 * np.abs(values).max()] = 0.0
     order = np.argsort(values, kind="stable")
     return Eigenmodes(values[order], shapes[:, order])
-
-
-def _noise(k: csc_array, shapes: Array) -> Array:
-    """A bound on what the rounding of K does to each shape's ω²."""
-    return np.asarray(ROUNDING * np.einsum("ij,ij->j", np.abs(shapes), abs(k) @ np.abs(shapes)))
 
 
 def _indefinite() -> InputError:

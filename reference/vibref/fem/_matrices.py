@@ -8,6 +8,9 @@ from scipy.sparse import csc_array, issparse, sparray, spmatrix
 from scipy.sparse.linalg import SuperLU, splu
 
 from vibref import InputError, _require
+from vibref._types import Array
+
+ROUNDING = 4 * np.finfo(float).eps
 
 Matrix: TypeAlias = "ArrayLike | sparray[Any, Any] | spmatrix[Any]"
 
@@ -28,6 +31,20 @@ def symmetric(name: str, matrix: Matrix, size: int | None = None) -> csc_array:
         row, column = skew.row[wrong[0]], skew.col[wrong[0]]
         raise InputError(f"{name} must be symmetric, but ({row}, {column}) differs from its mirror")
     return sparse
+
+
+def mass_matrix(mass: Matrix) -> csc_array:
+    """A symmetric matrix that is positive definite on the dof that have mass."""
+    m = symmetric("mass", mass)
+    heavy = np.flatnonzero(abs(m).sum(axis=0))
+    if not heavy.size or factorise(m[heavy][:, heavy])[1]:
+        raise InputError("mass must be positive definite, apart from rows that are wholly zero")
+    return m
+
+
+def energy_noise(k: csc_array, shapes: Array) -> Array:
+    """A bound on what the rounding of K does to xᵀ K x, for each column x."""
+    return np.asarray(ROUNDING * np.einsum("ij,ij->j", np.abs(shapes), abs(k) @ np.abs(shapes)))
 
 
 def factorise(matrix: Any) -> "tuple[SuperLU[np.float64] | None, int]":

@@ -1,5 +1,13 @@
 from ._component import Component as Component
+from ._coupling import Coupled as Coupled
+from ._coupling import couple as couple
+from ._mode_sets import craig_bampton as craig_bampton
 from ._mode_sets import free_interface as free_interface
 from ._model import Reduced as Reduced
+from ._model import plane_rotation as plane_rotation
+from ._rank import RankWarning as RankWarning
+from ._response import modal_response as modal_response
+from ._response import residual_series as residual_series
+from ._single_dof import Dimensionless as Dimensionless
 from ._single_dof import SingleDof as SingleDof
 from ._single_dof import single_dof as single_dof

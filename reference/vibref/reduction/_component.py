@@ -1,35 +1,159 @@
-"""A linear component and its modes: Fey 2.2."""
+"""A linear component and every kind of mode that it has: Fey 2.2 and appendix B."""
 
 import numpy as np
+import scipy.linalg
 from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
 
 from vibref import InputError, _require
-from vibref._types import Array
-from vibref.fem._eigen import Eigenmodes, eigenmodes
-from vibref.fem._matrices import Matrix, factorise, symmetric
+from vibref._types import Array, Indices
+from vibref.fem._eigen import MOST_DENSE, MOST_ENTRIES, Eigenmodes
+from vibref.fem._matrices import Matrix, mass_matrix, symmetric
+from vibref.reduction._selection import kept_modes
+from vibref.reduction._statics import Statics, projected, require_semidefinite
+
+MOST_RIGID = 6  # (2.5)
 
 
 class Component:
-    """M x'' + K x = f (Fey 2.2), held against rigid motion, and loaded at its ``boundary``."""
+    """M x'' + B x' + K x = f (Fey 2.2), dense or sparse, loaded only at its ``boundary`` dof.
 
-    def __init__(self, mass: Matrix, stiffness: Matrix, boundary: ArrayLike) -> None:
-        self.mass = symmetric("mass", mass)
+    It may float, if holding the boundary stops it. Every motion without strain counts as rigid,
+    so give the ``rigid_count`` that you expect to have a loose hinge refused. ``supports`` is
+    the set R: boundary dof that just stop the rigid motions, chosen for you unless given. Modes are
+    columns. Three free masses on two springs, pushed at one end, deform under their own inertia:
+
+    >>> chain = Component(np.eye(3), [[1, -1, 0], [-1, 2, -1], [0, -1, 1]], boundary=[0])
+    >>> chain.rigid_count, (9 * chain.flexibility_modes().T).round(12)
+    (1, array([[ 5., -1., -4.]]))
+    """
+
+    def __init__(
+        self,
+        mass: Matrix,
+        stiffness: Matrix,
+        boundary: ArrayLike,
+        damping: "Matrix | None" = None,
+        *,
+        rigid_count: int | None = None,
+        supports: ArrayLike | None = None,
+    ) -> None:
+        self.mass = mass_matrix(mass)
         self.size: int = self.mass.shape[0]
         self.stiffness = symmetric("stiffness", stiffness, self.size)
-        dofs = _require.array("boundary", boundary, (None,))
-        self.boundary = np.array([_require.whole("boundary", n, 0, self.size - 1) for n in dofs])
+        self.boundary = _dofs("boundary", boundary, self.size)
+        self.damping = csc_array(self.mass.shape)
+        if damping is not None:
+            self.damping = symmetric("damping", damping, self.size)
+            require_semidefinite("damping", self.damping)
+        chosen = None if supports is None else _dofs("support", supports, self.size)
+        self._statics = Statics(self.stiffness, self.boundary, chosen)
+        self.supports = self.boundary[self._statics.supports]
+        self.rigid_count = len(self.supports)
+        _check_rigid_count(self.rigid_count, rigid_count)
+        self._rigid = _unit_mass(self.mass, self.constraint_modes() @ self._statics.motions)
+        self._rigid_momenta = self.mass @ self._rigid
 
-    def free_interface_modes(self, count: int) -> Eigenmodes:
-        """The lowest modes with the boundary left free (2.8)."""
-        return eigenmodes(self.mass, self.stiffness, count)
+    def rigid_body_modes(self) -> Array:
+        """The motions without strain (2.7), made orthonormal in M."""
+        return self._rigid.copy()
+
+    def free_interface_modes(
+        self, count: int | None = None, *, cutoff_hz: float | None = None
+    ) -> Eigenmodes:
+        """The lowest elastic modes with the boundary free (2.8), by count or by cut-off."""
+        solve = self._elastic_response
+        return kept_modes(self.mass, self.stiffness, solve, self._rigid, count, cutoff_hz)
+
+    def flexibility_modes(self) -> Array:
+        """The elastic response to a unit load on each boundary dof, with inertia relief (2.24)."""
+        return self._elastic_response(self._unit_loads())
 
     def residual_flexibility_modes(self, kept: Eigenmodes) -> Array:
-        """The static response to unit boundary loads of the modes that are not kept (2.29)."""
-        factors, negatives = factorise(self.stiffness)
-        if factors is None or negatives or kept.rigid_count:
-            raise InputError("stiffness must be positive definite")
-        momenta = self.mass @ kept.shapes
-        loads = -momenta @ kept.shapes[self.boundary].T
-        loads[self.boundary, np.arange(len(self.boundary))] += 1
-        response = factors.solve(loads)
-        return np.asarray(response - kept.shapes @ (momenta.T @ response))
+        """What the flexibility modes hold beyond the ``kept`` free-interface modes (2.29).
+
+        The kept modes are taken out of the load as well as the response. That avoids subtracting
+        two nearly equal matrices, which 2.2.4 warns against.
+        """
+        if not isinstance(kept, Eigenmodes) or len(kept.shapes) != self.size:
+            raise InputError("kept must be what free_interface_modes of this component returns")
+        shapes, momenta = kept.shapes, self.mass @ kept.shapes
+        response = self._elastic_response(self._unit_loads() - momenta @ shapes[self.boundary].T)
+        return np.asarray(response - shapes @ (momenta.T @ response))
+
+    def fixed_interface_modes(
+        self, count: int | None = None, *, cutoff_hz: float | None = None
+    ) -> Eigenmodes:
+        """The lowest modes with the whole boundary held (B.1, B.2)."""
+        statics, interior = self._statics, self._statics.interior
+        mass, none = csc_array(self.mass[interior][:, interior]), np.zeros((len(interior), 0))
+        stiffness, solve = statics.interior_stiffness, statics.solve_interior
+        inner = kept_modes(mass, stiffness, solve, none, count, cutoff_hz)
+        shapes = np.zeros((self.size, len(inner.eigenvalues)))
+        shapes[interior] = inner.shapes
+        return Eigenmodes(inner.eigenvalues, shapes)
+
+    def constraint_modes(self) -> Array:
+        """The static shape for a unit motion of each boundary dof, the others held (B.7)."""
+        return self._statics.constraint_modes.copy()
+
+    def redundant_constraint_modes(self) -> Array:
+        """The constraint modes of the boundary dof that are not supports (B.5)."""
+        return self._statics.constraint_modes[:, self._statics.redundant]
+
+    def attachment_modes(self) -> Array:
+        """The response to a unit load on each other boundary dof, with the supports held (B.9)."""
+        return self._statics.supported_response(self._unit_loads()[:, self._statics.redundant])
+
+    def inertia_relief_modes(self) -> Array:
+        """The deformation under a unit acceleration of each rigid mode, boundary held (B.15)."""
+        return -self._statics.held_response(self._rigid_momenta)
+
+    def _unit_loads(self) -> Array:
+        """F_B of (2.17)."""
+        loads = np.zeros((self.size, len(self.boundary)))
+        loads[self.boundary] = np.eye(len(self.boundary))
+        return loads
+
+    def _elastic_response(self, loads: Array) -> Array:
+        """Rᵀ G R f (2.25): balance the loads by inertia, solve, and remove the rigid motion."""
+        balanced = loads - self._rigid_momenta @ (self._rigid.T @ loads)
+        response = self._statics.supported_response(balanced)
+        return np.asarray(response - self._rigid @ (self._rigid_momenta.T @ response))
+
+
+def require_component(component: object) -> Component:
+    if not isinstance(component, Component):
+        raise InputError(f"component must be a Component, not a {type(component).__name__}")
+    return component
+
+
+def _dofs(kind: str, numbers: ArrayLike, size: int) -> Indices:
+    given = _require.array(f"the {kind} dof", numbers, (None,))
+    most = min(MOST_DENSE, MOST_ENTRIES // size)
+    _require.whole(f"the number of {kind} dof", len(given), 1, most)
+    dofs = np.array([_require.whole(f"each {kind} dof", dof, 0, size - 1) for dof in given])
+    values, counts = np.unique(dofs, return_counts=True)
+    if counts.max() > 1:
+        raise InputError(f"{kind} dof {values[counts.argmax()]} is repeated")
+    return dofs
+
+
+def _check_rigid_count(found: int, expected: int | None) -> None:
+    most = MOST_RIGID if expected is None else _require.whole("rigid_count", expected, 0, 1000)
+    if found > most:
+        raise InputError(
+            f"the component has a hidden mechanism: it has {found} motions without strain, "
+            f"but at most {most} can be rigid"
+        )
+    if expected is not None and found < expected:
+        raise InputError(f"rigid_count is {expected}, but only {found} motions are without strain")
+
+
+def _unit_mass(mass: csc_array, shapes: Array) -> Array:
+    """Gram-Schmidt in the inner product of M."""
+    products = projected(mass, shapes)
+    scale = np.sqrt(np.maximum(products.diagonal(), np.finfo(float).tiny))
+    if (np.linalg.eigvalsh(products / scale / scale[:, None]) < 1e-13).any():
+        raise InputError("the component can move in a way that has neither stiffness nor mass")
+    return scipy.linalg.solve_triangular(np.linalg.cholesky(products), shapes.T, lower=True).T

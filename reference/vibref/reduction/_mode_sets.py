@@ -1,16 +1,99 @@
-"""The dynamic component mode sets: Fey 2.3.2."""
+"""The two dynamic component mode sets, and the reduced models that they give: Fey 2.3.2-2.5."""
 
 import numpy as np
 
-from vibref.reduction._component import Component
+from vibref._types import Array, Indices
+from vibref.reduction._component import Component, require_component
 from vibref.reduction._model import Reduced
+from vibref.reduction._rank import CANCELLATION, independent, warn_of_cancellation
+from vibref.reduction._statics import best_columns, projected
 
 
-def free_interface(component: Component, count: int) -> Reduced:
-    """Reduce to free-interface and residual flexibility modes, in the coordinates of (2.40)."""
-    kept = component.free_interface_modes(count)
-    residual = component.residual_flexibility_modes(kept)
-    unit = residual @ np.linalg.inv(residual[component.boundary])
-    basis = np.hstack([unit, kept.shapes - unit @ kept.shapes[component.boundary]])
-    mass, stiffness = (basis.T @ (a @ basis) for a in (component.mass, component.stiffness))
-    return Reduced((mass + mass.T) / 2, (stiffness + stiffness.T) / 2, basis)
+def free_interface(
+    component: Component,
+    count: int | None = None,
+    *,
+    cutoff_hz: float | None = None,
+    residual_mass: bool = True,
+) -> Reduced:
+    """Reduce to residual flexibility, rigid and free-interface modes (Fey 2.32).
+
+    It keeps ``count`` elastic modes, or those below ``cutoff_hz``. The coordinates are the boundary
+    dof, then the amplitudes of the rigid and the kept modes at unit modal mass (2.40). Without
+    ``residual_mass`` this is MacNeal's method: no artificial frequencies, but no bounds either.
+
+    If the residual modes cancel there is a RankWarning. The model is then still accurate, but the
+    boundary dof take the place of other modes than the residual ones. A rod of 50 elements:
+
+    >>> from vibref import continua, fem
+    >>> rod = fem.discretise(continua.Rod([continua.Segment(1, 1, 1)], "fixed", "free"), 50)
+    >>> reduced = free_interface(Component(rod.mass, rod.stiffness, [49]), count=1)
+    >>> (reduced.modes().frequencies / (np.pi / 2)).round(2)  # the true ones are 1 and 3
+    array([1.  , 3.99])
+    """
+    kept = require_component(component).free_interface_modes(count, cutoff_hz=cutoff_hz)
+    boundary, size = component.boundary, len(component.boundary)
+    modes = np.hstack([component.rigid_body_modes(), kept.shapes])
+    static = component.residual_flexibility_modes(kept)
+    flexibility = static[boundary].diagonal() + kept.shapes[boundary] ** 2 @ (1 / kept.eigenvalues)
+    residual, masses, share = independent(component, static, modes, flexibility)
+    shapes = np.hstack([residual, modes])
+    masses = np.r_[masses if residual_mass else 0 * masses, np.ones(modes.shape[1])]
+    springs = np.r_[np.ones(residual.shape[1]), np.zeros(component.rigid_count), kept.eigenvalues]
+    replaced: Indices = np.arange(size)
+    if share < CANCELLATION:
+        remedy = ": the boundary dof replace other modes, so do not read q as modal amplitudes"
+        warn_of_cancellation("residual flexibility", share, size - residual.shape[1], remedy)
+        softest = kept.eigenvalues.min(initial=np.inf) if len(kept.eigenvalues) else 1.0
+        reach = shapes[boundary] / np.sqrt(np.where(springs > 0, springs, softest))
+        replaced = best_columns(reach / np.linalg.norm(reach, axis=1, keepdims=True))
+    change = _to_boundary_coordinates(shapes[boundary], replaced)
+    basis = shapes @ change
+    basis[boundary] = np.eye(size, len(change))
+    mass, stiffness = projected(np.diag(masses), change), projected(np.diag(springs), change)
+    return Reduced(mass, projected(component.damping, basis), stiffness, size, basis)
+
+
+def craig_bampton(
+    component: Component,
+    count: int | None = None,
+    *,
+    cutoff_hz: float | None = None,
+    inertia_relief: bool = True,
+) -> Reduced:
+    """Reduce to constraint, inertia-relief and fixed-interface modes (Fey 2.33).
+
+    The coordinates are the boundary dof, then one for each rigid mode, then the amplitudes of the
+    kept modes at unit modal mass. Craig and Bampton's own set lacks the ``inertia_relief`` modes,
+    which make a floating component statically exact. No kept modes at all is Guyan's reduction:
+
+    >>> chain = Component(np.eye(2), [[2, -1], [-1, 1]], boundary=[1])
+    >>> guyan = craig_bampton(chain, count=0)
+    >>> guyan.mass, guyan.stiffness
+    (array([[1.25]]), array([[0.5]]))
+    """
+    kept = require_component(component).fixed_interface_modes(count, cutoff_hz=cutoff_hz)
+    static = component.inertia_relief_modes()[:, : None if inertia_relief else 0]
+    energies = projected(component.stiffness, static).diagonal()
+    static = static - kept.shapes @ (kept.shapes.T @ (component.mass @ static))
+    relief, masses, share = independent(component, static, kept.shapes, energies)
+    if relief.shape[1] < static.shape[1]:
+        warn_of_cancellation("inertia-relief", share, static.shape[1] - relief.shape[1])
+    basis = np.hstack([component.constraint_modes(), relief / np.sqrt(masses), kept.shapes])
+    size = len(component.boundary)
+    stiffness = np.diag(np.r_[np.zeros(size), 1 / masses, kept.eigenvalues])
+    stiffness[:size, :size] = component._statics.condensed
+    mass, damping = projected(component.mass, basis), projected(component.damping, basis)
+    return Reduced(mass, damping, stiffness, size, basis)
+
+
+def _to_boundary_coordinates(rows: Array, replaced: Indices) -> Array:
+    """T2 of (2.40), from the boundary rows of the mode set and the modes whose place they take."""
+    size, total = rows.shape
+    others = np.setdiff1d(np.arange(total), replaced)
+    change = np.zeros((total, total))
+    change[others, size:] = np.eye(total - size)
+    scale = np.linalg.norm(rows[:, replaced], axis=1, keepdims=True)
+    targets = np.hstack([np.eye(size), -rows[:, others]])
+    change[replaced] = np.linalg.solve(rows[:, replaced] / scale, targets / scale)
+    return change

@@ -1,14 +1,130 @@
-"""A reduced component: Fey 2.4."""
+"""Small dense models whose first coordinates are boundary dof: Fey 2.4 and 2.5."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from vibref._types import Array
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csc_array
+
+from vibref import InputError, _require
+from vibref._types import Array, ComplexArray
+from vibref.fem._eigen import MOST_ENTRIES, Eigenmodes, dense_modes, diagonal_ratios
+from vibref.reduction._statics import projected
 
 
 @dataclass(frozen=True, eq=False)
-class Reduced:
-    """Matrices on the coordinates q, boundary dof first. The displacements are ``basis @ q``."""
+class Model:
+    """M q'' + B q' + K q = f. The first ``boundary_count`` of q are dof, and alone are loaded."""
 
     mass: Array
+    damping: Array
     stiffness: Array
+    boundary_count: int
+
+    def modes(self) -> Eigenmodes:
+        """The undamped modes, in the coordinates q. A motion without mass has none."""
+        m, k = csc_array(self.mass), csc_array(self.stiffness)
+        shift = diagonal_ratios(m, k).min()
+        inverses = scipy.linalg.eigvalsh(self.mass, self.mass + self.stiffness / shift)
+        modes = dense_modes(m, k, int((inverses > 1e-14 * inverses.max()).sum()))
+        return Eigenmodes(np.maximum(modes.eigenvalues, 0), modes.shapes)
+
+    def with_modal_damping(self, ratios: ArrayLike) -> Self:
+        """A copy whose damping is 2 ξ ω in each of its ``modes`` (B_p of Fey 2.35), and no other.
+
+        Give one ratio ξ for all, or one for each elastic mode, the artificial ones included.
+        """
+        modes = self.modes()
+        elastic = modes.eigenvalues > 0
+        rates = 2 * damping_ratios("ratios", ratios, elastic.sum()) * modes.frequencies[elastic]
+        momenta = self.mass @ modes.shapes[:, elastic]
+        return replace(self, damping=projected(np.diag(rates), momenta.T))
+
+    def frequency_response(self, frequencies: ArrayLike) -> ComplexArray:
+        """The amplitudes of q for a unit load e^(jωt) on each boundary dof, at each ω in rad/s.
+
+        The axes are frequency, coordinate and loaded dof. The leading square is H(ω) of Fey 2.36.
+        """
+        loads = np.eye(len(self.mass), self.boundary_count)
+        omegas = frequency_list(frequencies, loads.size)
+        floats = (omegas == 0).any() and self.modes().rigid_count > 0
+        response = np.empty((len(omegas), *loads.shape), dtype=complex)
+        for row, omega in enumerate(omegas):
+            if floats and omega == 0:
+                raise unbounded(omega)
+            dynamic = self.stiffness + 1j * omega * self.damping - omega**2 * self.mass
+            try:
+                response[row] = np.linalg.solve(dynamic, loads)
+            except np.linalg.LinAlgError:
+                raise unbounded(omega) from None
+        return response
+
+    def _coordinates(self, q: ArrayLike) -> NDArray[Any]:
+        """A vector q, or a column for each of several. A NumPy array may be complex."""
+        values: NDArray[Any]
+        if isinstance(q, np.ndarray) and q.dtype.kind == "c":
+            values = _require.array("q", q.real) + 1j * _require.array("q", q.imag)
+        else:
+            values = _require.array("q", q)
+        if values.ndim not in (1, 2) or len(values) != len(self.mass):
+            raise InputError(f"q must have {len(self.mass)} rows, not the shape {values.shape}")
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced(Model):
+    """A reduced component, whose displacements are ``basis @ q``: T of Fey 2.44."""
+
     basis: Array
+
+    def recover(self, q: ArrayLike) -> NDArray[Any]:
+        """The component's displacements, in its own axes, for a vector q or for each column."""
+        return np.asarray(self.basis @ self._coordinates(q))
+
+    def rotated(self, rotation: ArrayLike) -> "Reduced":
+        """A copy with its boundary dof in global axes: local = ``rotation`` @ global (Fey 2.41).
+
+        The matrix is orthogonal, and is for the whole boundary or for each node of it in turn.
+        """
+        block = _require.array("rotation", rotation, (None, None))
+        size, width = self.boundary_count, len(block)
+        if block.shape != (width, width) or not width or size % width:
+            raise InputError(
+                f"rotation must be square and fit {size} boundary dof a whole number of times, "
+                f"not of the shape {block.shape}"
+            )
+        if np.abs(block.T @ block - np.eye(width)).max() > 1e-6:
+            raise InputError("rotation must be an orthogonal matrix, to six decimals")
+        change = np.eye(len(self.mass))
+        change[:size, :size] = np.kron(np.eye(size // width), block)
+        m, b, k = (projected(a, change) for a in (self.mass, self.damping, self.stiffness))
+        return Reduced(m, b, k, size, self.basis @ change)
+
+
+def plane_rotation(angle: float) -> Array:
+    """The rotation of a node's (x, y, θ), for a component turned anticlockwise by ``angle`` rad."""
+    cos, sin = np.cos(_require.real("angle", angle)), np.sin(angle)
+    return np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+
+
+def damping_ratios(name: str, ratios: ArrayLike, count: int) -> Array:
+    """One ratio for each of so many modes, from one for all or a list."""
+    values = _require.array(name, ratios)
+    if values.shape not in ((), (count,)) or (values < 0).any():
+        raise InputError(f"{name} must be one number or {count}, and none of them negative")
+    return np.broadcast_to(values, count)
+
+
+def frequency_list(frequencies: ArrayLike, entries: int) -> Array:
+    """Frequencies in rad/s, few enough to store so many complex entries for each."""
+    omegas = np.atleast_1d(_require.array("frequencies", frequencies))
+    if omegas.ndim != 1 or (np.abs(omegas) > 1e50).any():
+        raise InputError("frequencies must be a number or a list of numbers, at most 1e50 in size")
+    _require.whole("the number of frequencies", len(omegas), 0, MOST_ENTRIES // (2 * entries))
+    return omegas
+
+
+def unbounded(frequency: float) -> InputError:
+    return InputError(f"the response is unbounded at {frequency:g} rad/s, an undamped frequency")

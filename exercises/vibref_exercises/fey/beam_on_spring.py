@@ -1,0 +1,73 @@
+"""A spring added to a beam after its reduction.
+
+A steel beam of length l (E = 2.1e11 N/m², ρ = 7850 kg/m³, A = 1.7593e-4 m², I = 1.7329e-8 m⁴) is
+pinned at one end. The other end slides across the axis, by y, without turning. Model it with 25
+equal cubic bending elements of consistent mass.
+
+Reduce it to its first n - 1 modes and the residual flexibility mode for a force along y. Only then
+put a spring αk under y, where k is the modal stiffness of the first mode scaled to y = 1. Compare
+the frequencies with those of the 25 elements on the same spring.
+
+Each new mode is a sum of the reduced beam's modes without the spring. The share of one term is its
+Euclidean norm over all 50 dof, in m and rad, divided by the sum of the norms of the n terms.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import fem
+from vibref._types import Array
+from vibref_exercises import Answer, Count, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey import _beam, _beam_waves
+
+exercise = Exercise(
+    "fey.beam_on_spring",
+    __doc__,
+    covers=["Table 7.2", "Table 7.3"],
+    parameters={
+        "length": _beam.LENGTH,
+        "dof": Count(4, "n", allowed=(2, 50), draw=(3, 6)),
+        "alpha": Real(6, "α", allowed="[0, 1e6]", draw=(1, 20)),
+    },
+    quantities={
+        "reduced_hz": Quantity("of the reduced beam on the spring", "Hz", shape=("dof",)),
+        "original_hz": Quantity("the first n of the 25 elements on it", "Hz", shape=("dof",)),
+        "shares": Quantity(
+            "a row for each mode without the spring, a column for each with it",
+            shape=("dof", "dof"),
+            tolerance=Tolerance(rel=1e-6, abs=1e-7),
+        ),
+    },
+)
+
+
+def shares(old_shapes: Array, mixes: Array) -> Array:
+    norms = np.linalg.norm(old_shapes, axis=0)[:, None] * np.abs(mixes)
+    return np.asarray(norms / norms.sum(axis=0))
+
+
+@exercise.solution
+def solve(length: float, dof: int, alpha: float) -> Answer:
+    spring = alpha * _beam.half_beam(length, 1).stiffness.item()
+    reduced, full = _beam.half_beam(length, dof), _beam.structure(length, spring)
+    old = fem.eigenmodes(reduced.mass, reduced.stiffness)
+    new = fem.eigenmodes(reduced.mass, reduced.stiffness + np.diag(spring * np.eye(dof)[0]))
+    return {
+        "reduced_hz": new.frequencies / (2 * np.pi),
+        "original_hz": fem.eigenmodes(full.mass, full.stiffness, dof).frequencies / (2 * np.pi),
+        "shares": shares(reduced.recovery @ old.shapes, old.shapes.T @ reduced.mass @ new.shapes),
+    }
+
+
+@exercise.second_route("the spring added in modal coordinates, to sine waves on the mesh")
+def by_waves(length: float, dof: int, alpha: float) -> Answer:
+    eigenvalues, shapes = _beam_waves.with_residual_mode(length, dof)
+    spring = alpha * eigenvalues[0] / shapes[-1, 0] ** 2
+    reduced, mixes = _beam_waves.on_spring(eigenvalues, shapes, spring)
+    original = _beam_waves.on_spring(*_beam_waves.mesh_modes(length), spring)[0]
+    return {
+        "reduced_hz": np.sqrt(reduced) / (2 * np.pi),
+        "original_hz": np.sqrt(original[:dof]) / (2 * np.pi),
+        "shares": shares(shapes, mixes),
+    }

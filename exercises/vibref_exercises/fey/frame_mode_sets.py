@@ -1,0 +1,86 @@
+"""Free-interface against fixed-interface modes, on a frame.
+
+Reduce both components in three ways, and join them:
+
+1. Free-interface modes below the cut-off frequency, with residual flexibility modes.
+2. Constraint modes, and as many fixed-interface modes as the first way keeps.
+3. Constraint modes, and the fixed-interface modes below the cut-off frequency.
+
+Compare their errors in those frequencies of the frame that lie below the cut-off.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import reduction
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey import _frame
+
+SETS = ("free interface", "fixed interface")
+
+exercise = Exercise(
+    "fey.frame_mode_sets",
+    _frame.stated(__doc__),
+    covers=["Section 2.3.2"],
+    parameters={
+        "cutoff_hz": Real(360, "the cut-off frequency", "Hz", allowed="[44, 6e4]", draw=(100, 700))
+    },
+    quantities={
+        "errors": Quantity(
+            "100 (reduced / original - 1) of each frequency, a row for each way",
+            "%",
+            shape=(3, None),
+            tolerance=Tolerance(rel=1e-6, abs=1e-5),
+        ),
+        "more_uniform": Quantity("of ways 1 and 2, the lesser standard deviation", words=SETS),
+        "more_accurate": Quantity("of ways 1 and 3, the lesser worst error", words=SETS),
+    },
+)
+
+
+def compared(spectra: list[Array], original: Array, cutoff_hz: float) -> Answer:
+    wanted = original[original < cutoff_hz]
+    errors = 100 * (np.array([spectrum[: len(wanted)] for spectrum in spectra]) / wanted - 1)
+    return {
+        "errors": errors,
+        "more_uniform": SETS[errors[[0, 1]].std(axis=1).argmin()],
+        "more_accurate": SETS[errors[[0, 2]].max(axis=1).argmin()],
+    }
+
+
+@exercise.solution
+def solve(cutoff_hz: float) -> Answer:
+    parts = [_frame.component(1), _frame.component(2)]
+    free = [reduction.free_interface(part, cutoff_hz=cutoff_hz) for part in parts]
+    counts = [len(model.mass) - model.boundary_count for model in free]
+    same_size = [reduction.craig_bampton(part, n) for part, n in zip(parts, counts, strict=True)]
+    same_cutoff = [reduction.craig_bampton(part, cutoff_hz=cutoff_hz) for part in parts]
+    spectra = [_frame.hertz(_frame.joined(models)) for models in (free, same_size, same_cutoff)]
+    return compared(spectra, np.array(_frame.original_hz(1, 2)), cutoff_hz)
+
+
+@exercise.second_route("Ritz's method on dense bases, with columns of K⁻¹ for constraint modes")
+def by_dense_bases(cutoff_hz: float) -> Answer:
+    ways: list[dict[int, Array]] = [{}, {}, {}]
+    for part in (1, 2):
+        mass, stiffness = _frame.dense(part)
+        kept, residual = _frame.from_deleted_modes(part, cutoff_hz)
+        inside = np.delete(np.eye(len(mass)), _frame.boundary(part), axis=1)
+        hertz, fixed = _frame.all_modes(inside.T @ mass @ inside, inside.T @ stiffness @ inside)
+        static = np.linalg.inv(stiffness)[:, _frame.boundary(part)]
+        ways[0][part] = np.hstack([kept, residual])
+        ways[1][part] = np.hstack([static, inside @ fixed[:, : kept.shape[1]]])
+        ways[2][part] = np.hstack([static, inside @ fixed[:, hertz < cutoff_hz]])
+    original = _frame.all_modes(*_frame.dense(1, 2))[0]
+    return compared([_frame.ritz_hz(bases) for bases in ways], original, cutoff_hz)
+
+
+@exercise.figure("Section 2.3.2", "The errors below 360 Hz. The thesis draws no such figure.")
+def errors(canvas: Canvas) -> None:
+    axes = canvas.axes("frequency of the frame (Hz)", "error (%)")
+    labels = ("free interface", "fixed, as many dof", "fixed, same cut-off")
+    for label, style, row in zip(labels, ("o-", "s--", "^:"), solve(360)["errors"], strict=True):
+        axes.semilogy(_frame.original_hz(1, 2)[: len(row)], row, style, label=label)
+    canvas.legend_above(axes)

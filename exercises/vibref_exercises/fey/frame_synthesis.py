@@ -1,0 +1,65 @@
+"""Two components of a frame, reduced with residual flexibility and joined.
+
+Reduce each component to its free-interface modes below the cut-off frequency, plus one residual
+flexibility mode, with its mass, for each boundary dof. Join the reduced components. Compare the
+frequencies of each reduced model with as many of the original model's.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import reduction
+from vibref._types import Array
+from vibref_exercises import Answer, Exercise, Quantity, Tolerance
+from vibref_exercises.fey import _frame
+
+MODELS = {"first_": (1,), "second_": (2,), "": (1, 2)}
+
+exercise = Exercise(
+    "fey.frame_synthesis",
+    _frame.stated(__doc__),
+    covers=["Table 2.3", "Table 2.4", "Section 2.4", "Section 2.5"],
+    parameters={"cutoff_hz": _frame.CUTOFF},
+    quantities={
+        "reduced_hz": Quantity("every frequency of the joined reduced model", "Hz", shape=(None,)),
+        "original_hz": Quantity("as many of the whole frame", "Hz", shape=(None,)),
+        "errors": Quantity(
+            "100 (reduced / original - 1) of each",
+            "%",
+            shape=(None,),
+            tolerance=Tolerance(rel=1e-6, abs=1e-5),
+        ),
+        "first_reduced_hz": Quantity("every one of reduced component 1", "Hz", shape=(None,)),
+        "first_original_hz": Quantity("as many of component 1", "Hz", shape=(None,)),
+        "second_reduced_hz": Quantity("every one of reduced component 2", "Hz", shape=(None,)),
+        "second_original_hz": Quantity("as many of component 2", "Hz", shape=(None,)),
+        "original_dof": Quantity("of component 1, component 2 and the frame", shape=(3,)),
+        "reduced_dof": Quantity("likewise", shape=(3,)),
+    },
+)
+
+
+def tables(reduced: list[Array], original: list[Array]) -> Answer:
+    answer: Answer = {
+        "errors": 100 * (reduced[2] / original[2][: len(reduced[2])] - 1),
+        "original_dof": [len(spectrum) for spectrum in original],
+        "reduced_dof": [len(spectrum) for spectrum in reduced],
+    }
+    for name, few, every in zip(MODELS, reduced, original, strict=True):
+        answer |= {f"{name}reduced_hz": few, f"{name}original_hz": every[: len(few)]}
+    return answer
+
+
+@exercise.solution
+def solve(cutoff_hz: float) -> Answer:
+    parts = [reduction.free_interface(_frame.component(n), cutoff_hz=cutoff_hz) for n in (1, 2)]
+    reduced = [*map(_frame.hertz, parts), _frame.hertz(_frame.joined(parts))]
+    return tables(reduced, [np.array(_frame.original_hz(*model)) for model in MODELS.values()])
+
+
+@exercise.second_route("residual modes summed from the deleted modes, joined by a constraint")
+def by_deleted_modes(cutoff_hz: float) -> Answer:
+    bases = {n: np.hstack(_frame.from_deleted_modes(n, cutoff_hz)) for n in (1, 2)}
+    reduced = [_frame.ritz_hz({n: bases[n] for n in model}) for model in MODELS.values()]
+    return tables(reduced, [_frame.all_modes(*_frame.dense(*m))[0] for m in MODELS.values()])

@@ -1,0 +1,66 @@
+"""The frequency response as a sum of modes, with residual terms for the rest: Fey 2.36-2.39."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._types import ComplexArray
+from vibref.fem._eigen import Eigenmodes
+from vibref.reduction._component import Component, require_component
+from vibref.reduction._model import damping_ratios, frequency_list, unbounded
+from vibref.reduction._statics import projected
+
+
+def residual_series(component: Component, kept: Eigenmodes) -> ComplexArray:
+    """The factors of 1, ω and ω² in the deleted modes' part of H(ω) at the boundary (2.37):
+
+        K_GG,   -j B_GG,   Σ φ φᵀ (1 - 4ξ²) / ω_d⁴.
+
+    All three follow from the residual flexibility modes, with no deleted mode computed.
+    """
+    residual = require_component(component).residual_flexibility_modes(kept)
+    drag = np.asarray(component.damping @ residual)
+    drag -= component.mass @ (kept.shapes @ (kept.shapes.T @ drag))
+    inertia = projected(component.mass, residual) - drag.T @ component._elastic_response(drag)
+    damping = projected(component.damping, residual)
+    return np.array([residual[component.boundary], -1j * damping, inertia])
+
+
+def modal_response(
+    component: Component,
+    frequencies: ArrayLike,
+    count: int | None = None,
+    *,
+    cutoff_hz: float | None = None,
+    ratios: ArrayLike | None = None,
+    residual_terms: int = 1,
+) -> ComplexArray:
+    """H(ω) between the boundary dof, a matrix for each ω in rad/s, from the kept modes (2.36).
+
+    The deleted modes enter through the first ``residual_terms`` of ``residual_series``. One term
+    gives (2.39), and is exact for a static load. The damping is taken as proportional: each mode
+    gets its own φᵀ B φ, unless the kept elastic modes are given ``ratios``, one for all or each.
+
+    >>> chain = Component(np.eye(2), [[2, -1], [-1, 1]], boundary=[1])
+    >>> [modal_response(chain, 0, 1, residual_terms=n).real.round(3).item() for n in (0, 1)]
+    [1.894, 2.0]
+    """
+    boundary = require_component(component).boundary
+    omegas = frequency_list(frequencies, len(boundary) ** 2)
+    terms = _require.whole("residual_terms", residual_terms, 0, 3)
+    kept = component.free_interface_modes(count, cutoff_hz=cutoff_hz)
+    modes, rigid = np.hstack([component.rigid_body_modes(), kept.shapes]), component.rigid_count
+    eigenvalues = np.r_[np.zeros(rigid), kept.eigenvalues]
+    rates = np.einsum("ij,ij->j", modes, component.damping @ modes)
+    if ratios is not None:
+        rates[rigid:] = 2 * damping_ratios("ratios", ratios, len(rates) - rigid) * kept.frequencies
+    series = residual_series(component, kept)[:terms]
+    tips = modes[boundary]
+    response = np.empty((len(omegas), len(tips), len(tips)), dtype=complex)
+    for row, omega in enumerate(omegas):
+        dynamic = eigenvalues - omega**2 + 1j * omega * rates
+        if not dynamic.all():
+            raise unbounded(omega)
+        rest = sum(omega**power * term for power, term in enumerate(series))
+        response[row] = (tips / dynamic) @ tips.T + rest
+    return response
