@@ -1,5 +1,6 @@
 from . import baseline as baseline
 from . import checks as checks
+from . import grading as grading
 from ._figures import draw_figures as draw_figures
 from ._findings import Finding as Finding
 from ._judge import Judgement as Judgement

@@ -1,0 +1,9 @@
+from ._assignment import Assignment as Assignment
+from ._assignment import Question as Question
+from ._assignment import read_assignment as read_assignment
+from ._class import grade as grade
+from ._grades import Grades as Grades
+from ._gradescope import gradescope as gradescope
+from ._handout import assign as assign
+from ._marking import Mark as Mark
+from ._students import GradingWarning as GradingWarning

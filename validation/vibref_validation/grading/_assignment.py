@@ -1,0 +1,179 @@
+"""The assignment file."""
+
+import hashlib
+import keyword
+import os
+import sys
+import tomllib
+import traceback
+import types
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from vibref import InputError, _require
+from vibref_exercises import Exercise, find
+from vibref_exercises._catalogue import _ids
+from vibref_validation._text import read_text
+from vibref_validation.grading._students import warn
+
+VERSION = 1
+MOST_QUESTIONS = 200
+MOST_HIDDEN = 20
+SECONDS = "(0, 86400]"
+TAKEN = ("student", "total", "self_check", "np", "math")  # by grades.csv and the handout
+
+Module: TypeAlias = tuple[str, str]  # a file's name and its text, so that it can travel
+
+
+@dataclass(frozen=True)
+class Question:
+    """``function`` is the name that students define, and ``timeout`` is for all its cases, in s."""
+
+    id: str
+    points: float
+    quantities: tuple[str, ...]
+    function: str
+    timeout: float
+    module: Module | None = field(default=None, repr=False)
+
+    @property
+    def exercise(self) -> Exercise:
+        return _private(*self.module)[self.id] if self.module else find(self.id)
+
+    @property
+    def column(self) -> str:
+        """Its name in grades.csv: the exercise's id, unless the function has been renamed."""
+        return self.id if self.id.endswith(f".{self.function}") else self.function
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """``hidden`` is the number of hidden cases a question, and ``memory`` is in MB."""
+
+    title: str
+    seed: str = field(repr=False)
+    questions: tuple[Question, ...]
+    hidden: int = 3
+    memory: int = 1024
+
+
+AssignmentLike: TypeAlias = Assignment | str | os.PathLike[str]
+
+
+def read_assignment(file: AssignmentLike) -> Assignment:
+    """Read and check an assignment's TOML file, and run the private modules that it names."""
+    if isinstance(file, Assignment):
+        return file
+    content, guess = read_text(file, limit=1_000_000)
+    if guess:  # the line may hold the seed
+        warn(guess.partition("Windows-1252")[0] + "Windows-1252")
+    try:
+        return _assignment(tomllib.loads(content.replace("\xa0", " ")), Path(file))
+    except tomllib.TOMLDecodeError as error:
+        curly = any(quote in content for quote in "“”„‘’")
+        hint = '. Write straight quotes, "like these"' if curly else ""
+        raise InputError(f"{file} is not valid TOML: {error}{hint}") from None
+    except RecursionError:
+        raise InputError(f"{file} is nested too deeply") from None
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def check_version(data: Mapping[str, Any]) -> None:
+    """A stored file without a version is of version 1."""
+    version = data.get("version", 1)
+    if isinstance(version, bool) or version != VERSION:
+        raise InputError(f"version {version!r} is unknown: this vibref reads version {VERSION}")
+
+
+def _assignment(table: Mapping[str, Any], path: Path) -> Assignment:
+    check_version({key.lower(): value for key, value in table.items()})
+    data = _keys(table, ("version", "title", "seed", "hidden", "memory", "modules", "question"))
+    title, seed = data.get("title", path.stem), data.get("seed")
+    if not isinstance(title, str):
+        raise InputError("title must be text in quotes")
+    if not isinstance(seed, str | int) or not str(seed).strip():
+        raise InputError('it needs a line seed = "a secret of your own", above the questions')
+    private: dict[str, Module] = {}
+    for name in _names("modules", data.get("modules", [])):
+        file = path.parent / (name if name.endswith(".py") else f"{name}.py")
+        module = (file.name, read_text(file).content)
+        private |= dict.fromkeys(_private(*module), module)
+    entries = data.get("question")
+    if not isinstance(entries, list) or not 0 < len(entries) <= MOST_QUESTIONS:
+        raise InputError(f"it needs 1 to {MOST_QUESTIONS} questions, each under [[question]]")
+    questions: list[Question] = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            questions.append(_question(entry, private, [q.function for q in questions]))
+        except InputError as error:
+            raise InputError(f"question {number}: {error}") from None
+    return Assignment(
+        " ".join(title.split()),
+        str(seed),
+        tuple(questions),
+        _require.whole("hidden", data.get("hidden", Assignment.hidden), 1, MOST_HIDDEN),
+        _require.whole("memory", data.get("memory", Assignment.memory), 128, 2**20),
+    )
+
+
+def _question(table: object, private: Mapping[str, Module], taken: Sequence[str]) -> Question:
+    data = _keys(table, ("exercise", "points", "quantities", "function", "timeout"))
+    for key in ("exercise", "points"):
+        if key not in data:
+            raise InputError(f"{key} is missing")
+    id = _require.one_of("exercise", data["exercise"], [*private, *_ids()])
+    exercise = _private(*private[id])[id] if id in private else find(id)
+    names = _names("quantities", data.get("quantities", list(exercise.quantities)))
+    if not names:
+        raise InputError("quantities is empty: leave it out to ask for all")
+    function = data.get("function", id.partition(".")[2])
+    if not isinstance(function, str) or not function.isidentifier() or keyword.iskeyword(function):
+        raise InputError(f"function must be a Python name, not {function!r}")
+    if function in (*taken, *TAKEN):
+        raise InputError(f'the name {function} is taken: add a line function = "another_name"')
+    return Question(
+        id,
+        _require.real("points", data["points"], "[0, 1e6]"),
+        tuple(_require.one_of("quantity", name, exercise.quantities) for name in names),
+        function,
+        _require.real("timeout", data.get("timeout", 60 if exercise.slow else 10), SECONDS),
+        private.get(id),
+    )
+
+
+def _keys(table: object, known: Sequence[str]) -> dict[str, Any]:
+    """The table with its keys in lower case, if all of them are known."""
+    if not isinstance(table, dict):
+        raise InputError("it must be a table under [[question]]")
+    data = {_require.one_of("key", key.lower(), known): value for key, value in table.items()}
+    if len(data) < len(table):
+        raise InputError("a key is given twice, in different letter case")
+    return data
+
+
+def _names(key: str, value: object) -> list[str]:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'{key} must be a list of names in quotes, such as ["a", "b"]')
+    return list(dict.fromkeys(names))
+
+
+@cache
+def _private(name: str, text: str) -> dict[str, Exercise]:
+    """The exercises that an instructor's module defines, by id."""
+    module = types.ModuleType(f"_vibref_private_{hashlib.sha256(text.encode()).hexdigest()[:16]}")
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(text, name, "exec"), vars(module))
+    except Exception as error:
+        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == name]
+        place = f"{name}, line {lines[-1]}" if lines else name
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None
+    found = {item.id: item for item in vars(module).values() if isinstance(item, Exercise)}
+    if not found:
+        raise InputError(f"{name} defines no Exercise")
+    return found

@@ -1,0 +1,175 @@
+"""Marking a class."""
+
+import hashlib
+import json
+import os
+import signal
+import tempfile
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import asdict, replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any, TypeVar
+
+import joblib
+from joblib.externals import loky
+
+from vibref import InputError, _require
+from vibref_validation._files import make_folder, write_whole
+from vibref_validation._parallel import MOST_JOBS, Progress, _run
+from vibref_validation.grading._assignment import (
+    SECONDS,
+    VERSION,
+    Assignment,
+    AssignmentLike,
+    check_version,
+    read_assignment,
+)
+from vibref_validation.grading._cases import Key, make_key, warn_of_gaps
+from vibref_validation.grading._grades import Grades, feedback, write_grades
+from vibref_validation.grading._marking import Mark, mark_submission
+from vibref_validation.grading._process import Setting
+from vibref_validation.grading._students import file_stem, identity, read_roster, warn
+from vibref_validation.grading._submissions import Submission, find_submissions, read_submission
+
+Result = TypeVar("Result")
+
+
+def grade(
+    assignment: AssignmentLike,
+    submissions: str | os.PathLike[str],
+    folder: str | os.PathLike[str],
+    *,
+    roster: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Grades:
+    """Mark a folder of submissions, and write the grades, feedback and summary to ``folder``.
+
+    Each student's marks are saved at once, and used again while the assignment and the submission
+    stay the same. Those on the ``roster`` who handed in nothing get zero. ``timeout`` replaces
+    every question's time limit. The work runs in ``jobs`` processes, by default one a core, or on
+    any ``executor``, whose workers need vibref but no shared disk.
+    """
+    assignment, folder = read_assignment(assignment), Path(folder)
+    if timeout is not None:
+        seconds = _require.real("timeout", timeout, SECONDS)
+        questions = tuple(replace(question, timeout=seconds) for question in assignment.questions)
+        assignment = replace(assignment, questions=questions)
+    jobs = joblib.cpu_count() if jobs is None else _require.whole("jobs", jobs, 1, MOST_JOBS)
+    if folder.resolve() == Path(submissions).resolve():
+        raise InputError("the output needs another folder than that of the submissions")
+    found = find_submissions(Path(submissions), folder)
+    if roster is not None:
+        found = _with_roster(found, read_roster(roster, encoding))
+    make_folder(folder)
+    keys = [_run(0, make_key, (assignment, question))[1] for question in assignment.questions]
+    warn_of_gaps(assignment, keys)
+    common = _digest(metadata.version("vibref"), asdict(assignment), keys)
+    marks: dict[str, list[Mark]] = {}
+    waiting: list[tuple[str, Submission, str]] = []
+
+    def finish(student: str, result: list[Mark]) -> None:
+        marks[student] = result
+        text = feedback(assignment, student, result)
+        write_whole(folder / "feedback" / f"{file_stem(student)}.txt", text)
+        if progress:
+            progress(len(marks), len(found))
+
+    if progress:
+        progress(0, len(found))
+    for student, paths in found.items():
+        submission = read_submission(paths)
+        digest = _digest(common, student, submission)
+        if saved := _saved(_saved_at(folder, student), digest):
+            finish(student, saved)
+        else:
+            waiting.append((student, submission, digest))
+    tasks = [(assignment, keys, student, submission) for student, submission, _ in waiting]
+    with ExitStack() as stack:
+        if executor is None and min(jobs, len(tasks)) > 1:
+            executor = stack.enter_context(_pool(min(jobs, len(tasks))))
+        for place, result in stack.enter_context(closing(_completed(_mark, tasks, executor))):
+            student, _, digest = waiting[place]
+            data = {"version": VERSION, "digest": digest, "marks": list(map(asdict, result))}
+            write_whole(_saved_at(folder, student), json.dumps(data))
+            finish(student, result)
+    in_order = {
+        student: marks[student] for student in sorted(marks, key=lambda s: (identity(s), s))
+    }
+    grades = Grades(assignment, in_order, reused=len(marks) - len(waiting))
+    write_grades(grades, folder)
+    return grades
+
+
+def _mark(
+    assignment: Assignment, keys: Sequence[Key], student: str, submission: Submission
+) -> list[Mark]:
+    return list(mark_submission(assignment, keys, student, submission, Setting(assignment.memory)))
+
+
+def _with_roster(found: Mapping[str, list[Path]], roster: Sequence[str]) -> dict[str, list[Path]]:
+    names = {identity(name): name for name in roster}
+    if strangers := [student for student in found if identity(student) not in names]:
+        warn(f"marked, but not on the roster: {', '.join(strangers)}")
+    merged: dict[str, list[Path]] = {name: [] for name in roster}
+    for student, paths in found.items():
+        merged.setdefault(names.get(identity(student), student), []).extend(paths)
+    return merged
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+
+def _saved_at(folder: Path, student: str) -> Path:
+    return folder / "progress" / f"{file_stem(student)}.json"
+
+
+def _saved(path: Path, digest: str) -> list[Mark]:
+    """The marks of an earlier run. Whatever cannot be used is marked anew."""
+    try:
+        data = json.loads(path.read_bytes())
+        check_version(data)
+        return [Mark(**mark) for mark in data["marks"]] if data["digest"] == digest else []
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return []
+
+
+def _completed(
+    function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], executor: Executor | None
+) -> Generator[tuple[int, Result], None, None]:
+    """Each result as it arrives, with the place of its task."""
+    if executor is None:
+        yield from (_run(place, function, task) for place, task in enumerate(tasks))
+        return
+    futures = []
+    try:
+        for place, task in enumerate(tasks):
+            futures.append(executor.submit(_run, place, function, task))
+        yield from (future.result() for future in as_completed(futures))
+    finally:
+        if not isinstance(executor, loky.ProcessPoolExecutor):  # it fails on a cancelled future
+            for future in futures:
+                future.cancel()
+
+
+@contextmanager
+def _pool(jobs: int) -> Iterator[Executor]:
+    """Workers that leave Ctrl-C to this process, and do not wait for ever if it is killed."""
+    with tempfile.TemporaryDirectory(prefix="vibref-", ignore_cleanup_errors=True) as scratch:
+        pool = loky.ProcessPoolExecutor(jobs, timeout=10, initializer=_prepare, initargs=(scratch,))
+        try:
+            yield pool
+        finally:
+            pool.shutdown(kill_workers=True)
+
+
+def _prepare(scratch: str) -> None:
+    tempfile.tempdir = scratch  # a worker that is killed cannot tidy up
+    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass to the students' code

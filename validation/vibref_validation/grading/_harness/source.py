@@ -1,0 +1,65 @@
+"""A student's code as top-level statements, saving what can be saved of a broken file."""
+
+import ast
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+FILE = "_submission.py"  # the name under which the code runs
+MOST_BLOCKS = 50  # that one statement may seem to span, as a string with flush-left lines does
+
+_BLOCK = re.compile(r"(?!(else|elif|except|finally)\b)[^\s#)\]}]")
+_MAGIC = re.compile(r"(\s*)(?:%time\s+(.*)|(?:[\w, ]+=\s*)?[%!?].*|[\w.]+\?\??\s*)$")
+_PYTHON_CELL = re.compile(r"%%(time|timeit|capture|prun)\b")
+
+
+def statements(code: str, cells: list[int]) -> Iterator[ast.stmt | SyntaxError]:
+    """Each statement, or the error in its place. ``cells`` are the first lines of the cells.
+
+    >>> [item.lineno for item in statements("%matplotlib inline\\nx = (\\ny = 1", [1])]
+    [1, 2, 3]
+    """
+    lines = code.split("\n")
+    for start, end in pairwise([*(first - 1 for first in cells), len(lines)]):
+        first = next((line for line in lines[start:end] if line.strip()), "").lstrip()
+        if first.startswith("%%") and not _PYTHON_CELL.match(first):
+            continue  # a cell in another language
+        whole = _parsed(lines, start, end)
+        yield from _by_block(lines, start, end) if isinstance(whole, SyntaxError) else whole
+
+
+def _by_block(lines: list[str], start: int, end: int) -> Iterator[ast.stmt | SyntaxError]:
+    """From each line at the left margin, the shortest run of lines that is valid."""
+    edges = [start, *(n for n in range(start + 1, end) if _BLOCK.match(lines[n])), end]
+    place = 0
+    while place < len(edges) - 1:
+        alone = found = _parsed(lines, edges[place], edges[place + 1])
+        stop = place + 1
+        while isinstance(found, SyntaxError) and stop < min(place + MOST_BLOCKS, len(edges) - 1):
+            stop += 1
+            found = _parsed(lines, edges[place], edges[stop])
+        if isinstance(alone, SyntaxError) and isinstance(found, SyntaxError):
+            if name := re.match(r"def\s+(\w+)", lines[edges[place]]):
+                alone.filename = name[1]  # tells which function was lost
+            yield alone
+            place += 1
+        elif not isinstance(found, SyntaxError):
+            yield from found
+            place = stop
+
+
+def _parsed(lines: list[str], start: int, end: int) -> list[ast.stmt] | SyntaxError:
+    """Only a line that Python refuses is taken for a magic, so strings and remainders are safe."""
+    chosen = lines[start:end]
+    while True:
+        try:
+            return ast.increment_lineno(ast.parse("\n".join(chosen), ""), start).body
+        except (RecursionError, MemoryError):
+            return SyntaxError("too deeply nested", ("", start + 1, 1, ""))
+        except SyntaxError as error:
+            place = min(max(error.lineno or 1, 1), len(chosen)) - 1
+            if not (magic := _MAGIC.match(chosen[place])):
+                error.lineno = start + place + 1
+                error.msg = re.sub(r" (on|\(detected at) line \d+\)?", "", error.msg)
+                return error
+            chosen[place] = magic[1] + (magic[2] or "pass")

@@ -1,0 +1,251 @@
+"""One child process under limits. This guards against accidents: it is not a security sandbox."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import site
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from queue import Empty, Queue
+from typing import IO, Any
+
+import psutil
+
+from vibref import InputError
+from vibref_validation.grading._harness.source import FILE
+
+MOST_OUTPUT = 4_000_000  # bytes a question
+MOST_REPLY = 16_000_000
+MOST_PROCESSES = 64
+PATIENCE = 10  # times the time limit, by the clock, for a process that waits for a core
+START_SECONDS = 60.0
+POLL = 0.1
+
+_FRAME = re.compile(rf'\s*File "{re.escape(FILE)}", line (\d{{1,9}})'.encode())
+_INHERITED = re.compile(
+    r"PATH|HOME|USERPROFILE|(LOCAL)?APPDATA|SYSTEMROOT|WINDIR|COMSPEC|PATHEXT|PYTHONHOME"
+    r"|(DY)?LD_LIBRARY_PATH|XDG_CACHE_HOME|MPLCONFIGDIR|OPENBLAS_\w+"
+)
+_THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Where the code runs. ``user`` is a (uid, gid), and ``path`` comes before PYTHONPATH."""
+
+    memory_mb: int = 1024
+    user: tuple[int, int] | None = None
+    python: str | None = None
+    path: tuple[str, ...] = ()
+
+    def launch(self) -> dict[str, Any]:
+        """The options of ``subprocess`` that start a process in this setting."""
+        env = {name: value for name, value in os.environ.items() if _INHERITED.fullmatch(name)}
+        inherited = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+        env |= {f"{library}_NUM_THREADS": "1" for library in _THREADS}
+        env |= {
+            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, [*self.path, *inherited])),
+            "PYTHONUSERBASE": site.getuserbase(),
+            "PYTHONUTF8": "1",
+            "PYTHONHASHSEED": "0",
+            "MPLBACKEND": "Agg",
+        }
+        options = {"env": env, "start_new_session": True}
+        if self.user is None:
+            return options
+        env.pop("XDG_CACHE_HOME", None)
+        return options | {"user": self.user[0], "group": self.user[1], "extra_groups": []}
+
+
+class StoppedError(Exception):
+    """The process is gone. The message is the cause, and ``line`` where it was, if known."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+class Process:
+    """The harness, started in a scratch folder that holds ``files``. Close it after use."""
+
+    def __init__(self, files: Mapping[str, bytes], setting: Setting) -> None:
+        self._setting = setting
+        self._scratch = tempfile.TemporaryDirectory(prefix="vibref-", ignore_cleanup_errors=True)
+        root, options = Path(self._scratch.name), setting.launch()
+        _furnish(root, files, setting.user)
+        for name in ("TMPDIR", "TEMP", "TMP", *(["HOME"] if setting.user else [])):
+            options["env"][name] = str(root)
+        self._child = subprocess.Popen(
+            [setting.python or sys.executable, "-m", "_harness"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            cwd=root,
+            **options,
+        )
+        self._watched = psutil.Process(self._child.pid)
+        self._offspring: set[psutil.Process] = set()
+        self._replies: Queue[bytes] = Queue()
+        self._printed, self._last_printed, self._closed = 0, b"", False
+        self.allow(START_SECONDS)
+        for read, pipe in ((self._collect, self._child.stdout), (self._drain, self._child.stderr)):
+            threading.Thread(target=read, args=(pipe,), daemon=True).start()
+
+    def allow(self, seconds: float, deadline: float = float("inf")) -> None:
+        """Start the limits anew. ``deadline`` is a ``time.monotonic`` that holds in any case."""
+        self._seconds, self.used, self._printed = seconds, 0.0, 0
+        self._clock, self._cpu = time.monotonic(), self._cpu_seconds()
+        self._deadline = min(deadline, self._clock + PATIENCE * seconds)
+
+    def send(self, **request: object) -> None:
+        assert self._child.stdin
+        with suppress(OSError):  # the next reply tells that the process has gone
+            self._child.stdin.write(json.dumps(request).encode() + b"\n")
+            self._child.stdin.flush()
+
+    def start(self, **settings: object) -> None:
+        """Wait for the harness. If that fails, the fault is not the student's."""
+        self.send(memory_mb=self._setting.memory_mb, **settings)
+        try:
+            self.receive()
+        except StoppedError as error:
+            said = " ".join(self._last_printed.decode(errors="replace").split())
+            raise InputError(f"cannot start Python for student code: it {error}. {said}") from None
+
+    def receive(self) -> dict[str, Any]:
+        """The next reply. Raises StoppedError, and closes, at a limit or a crash."""
+        while True:
+            try:
+                line = self._replies.get(timeout=POLL)
+            except Empty:
+                line = b"" if self._child.poll() is not None and self._replies.empty() else b"\n"
+            if not line or line.startswith((b"Fatal Python error", b"Windows fatal exception")):
+                raise self._crashed(self._line() if line else None)
+            if self._printed > MOST_OUTPUT:
+                raise self._stopped(f"printed more than {MOST_OUTPUT / 1e6:g} MB")
+            if time.monotonic() - self._clock >= POLL and (cause := self._excess()):
+                raise self._stopped(cause)
+            if line.startswith(b"{"):
+                try:
+                    return dict(json.loads(line))
+                except (ValueError, RecursionError):
+                    raise self._stopped("sent an answer that is too large to read") from None
+
+    def others(self) -> list[psutil.Process]:
+        """The processes that the code has started and that still run."""
+        with suppress(psutil.Error):
+            self._offspring.update(self._watched.children(recursive=True))
+        self._offspring = set(filter(_is_alive, self._offspring))
+        return list(self._offspring)
+
+    def close(self) -> None:
+        """End the process and all that it started, and remove its folder."""
+        if self._closed:
+            return
+        self._closed, others = True, self.others()
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.killpg(self._child.pid, signal.SIGKILL)
+        for process in (self._watched, *others):
+            with suppress(psutil.Error):
+                process.kill()
+        self._child.wait()
+        with suppress(OSError):
+            assert self._child.stdin
+            self._child.stdin.close()
+        with suppress(OSError, RecursionError):
+            self._scratch.cleanup()
+
+    def _excess(self) -> str:
+        """The limit that has been passed. Time spent in wait for a core is not charged."""
+        now, cpu, others = time.monotonic(), self._cpu_seconds(), self.others()
+        memory, busy = 0, False
+        for process in (self._watched, *others):
+            with suppress(psutil.Error):
+                memory += process.memory_info().rss
+        with suppress(psutil.Error):  # on Windows, this may be a launcher that waits for Python
+            busy = sys.platform != "win32" and self._watched.status() == psutil.STATUS_RUNNING
+        self.used += max(0.0, cpu - self._cpu) if busy else now - self._clock
+        self._clock, self._cpu = now, cpu
+        if memory > self._setting.memory_mb * 2**20:
+            return f"used more than {self._setting.memory_mb} MB of memory"
+        if len(others) > MOST_PROCESSES:
+            return f"started more than {MOST_PROCESSES} processes"
+        return "ran out of time" if self.used > self._seconds or now > self._deadline else ""
+
+    def _cpu_seconds(self) -> float:
+        try:
+            return float(sum(self._watched.cpu_times()[:2]))
+        except psutil.Error:
+            return 0.0
+
+    def _stopped(self, cause: str) -> StoppedError:
+        line = None
+        if sys.platform != "win32":
+            self._child.send_signal(signal.SIGUSR1)  # asks for a traceback
+            line = self._line()
+        self.close()
+        return StoppedError(cause, line)
+
+    def _crashed(self, line: int | None) -> StoppedError:
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(2)
+        self.close()
+        status = self._child.returncode
+        if -status in signal.valid_signals():
+            return StoppedError(f"crashed the interpreter ({signal.strsignal(-status)})", line)
+        return StoppedError(f"ended the interpreter (exit status {status})", line)
+
+    def _line(self) -> int | None:
+        """The innermost line of the student's file in the traceback that is on its way."""
+        end = time.monotonic() + 2
+        with suppress(Empty):
+            while (left := end - time.monotonic()) > 0 and (text := self._replies.get(True, left)):
+                if frame := _FRAME.match(text):
+                    return int(frame[1])
+        return None
+
+    def _collect(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            room = 16 * MOST_REPLY
+            while room > 0 and (line := pipe.readline(MOST_REPLY)):
+                room -= len(line) + 100
+                self._replies.put(line)
+        self._replies.put(b"")
+
+    def _drain(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            while chunk := os.read(pipe.fileno(), 2**16):
+                self._printed += len(chunk)
+                self._last_printed = chunk[-300:]
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.Error:
+        return False
+
+
+def _furnish(root: Path, files: Mapping[str, bytes], user: tuple[int, int] | None) -> None:
+    (root / "_harness").mkdir()
+    for module in Path(__file__).with_name("_harness").glob("*.py"):
+        shutil.copyfile(module, root / "_harness" / module.name)
+    (root / "work").mkdir()
+    (root / "work" / FILE).write_bytes(files[FILE])
+    for name, content in files.items():
+        with suppress(OSError):  # a name that this system refuses
+            (root / "work" / name).parent.mkdir(parents=True, exist_ok=True)
+            (root / "work" / name).write_bytes(content)
+    if user and sys.platform != "win32":
+        for path in (root, *root.rglob("*")):
+            os.chown(path, *user)
