@@ -73,8 +73,9 @@ def _printed(item: Mapping[str, Any] | None) -> tuple[str, str]:
 def _ascii(unit: str) -> str:
     """A unit that a spreadsheet shows rightly in any code page.
 
-    >>> _ascii("kg·m²"), _ascii("µm/s⁻¹")
-    ('kg m^2', 'um/s^-1')
+    >>> _ascii("kg·m²"), _ascii("µm s⁻¹"), _ascii("s²/√kg")
+    ('kg m^2', 'um s^-1', 's^2/sqrt(kg)')
     """
+    unit = re.sub("√([A-Za-z]*)", r"sqrt(\1)", unit).replace("sqrt()", "sqrt")
     plain = unicodedata.normalize("NFKC", re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", unit))
     return plain.translate(_SPELLED).encode("ascii", "backslashreplace").decode()
