@@ -21,6 +21,7 @@ class Multipliers:
 
     values: ComplexArray
     trivial: float | None = None
+    margin: float = NEUTRAL
 
     @property
     def largest(self) -> float:
@@ -29,8 +30,8 @@ class Multipliers:
 
     @property
     def unstable_count(self) -> int:
-        """How many lie outside the unit circle, by more than 1e-9."""
-        return int((np.abs(self.values) > 1 + NEUTRAL).sum())
+        """How many lie outside the unit circle, by more than ``margin``."""
+        return int((np.abs(self.values) > 1 + self.margin).sum())
 
     @property
     def stable(self) -> bool:
@@ -89,6 +90,13 @@ def finite_product(steps: Array) -> Array:
     return matrix
 
 
+def natural_scale(matrix: Array) -> Array:
+    """A unit for each state, in which the rows and columns of the matrix are of like size."""
+    from scipy.linalg import matrix_balance
+
+    return np.asarray(matrix_balance(matrix, permute=False, separate=True)[1][0], dtype=float)
+
+
 def _stack(steps: ArrayLike) -> Array:
     stack = _require.array("steps", steps)
     if stack.ndim not in (2, 3) or stack.shape[-1] != stack.shape[-2] or not stack.size:
@@ -98,8 +106,6 @@ def _stack(steps: ArrayLike) -> Array:
 
 def _deflated(stack: Array, matrix: Array, along: Array) -> tuple[Array, float]:
     """The map between sections across the orbit, and the stretching along it."""
-    from scipy.linalg import matrix_balance
-
     size = len(matrix)
     if size < 2 or along.shape not in ((size,), (len(stack), size)):
         wanted = f"({size},) or ({len(stack)}, {size})"
@@ -108,7 +114,7 @@ def _deflated(stack: Array, matrix: Array, along: Array) -> tuple[Array, float]:
         raise InputError("along must not be zero: an equilibrium has no direction of motion")
     if along.ndim == 1:
         stack, along = matrix[None], along[None]
-    units = matrix_balance(matrix, permute=False, separate=True)[1][0]  # right angles need a scale
+    units = natural_scale(matrix)  # right angles need a scale
     bases = np.linalg.qr((along / units)[:, :, None], mode="complete")[0]
     turned = np.roll(bases, -1, axis=0).mT @ (stack * units / units[:, None]) @ bases
     return finite_product(turned[:, 1:, 1:]), float(np.prod(turned[:, 0, 0]))

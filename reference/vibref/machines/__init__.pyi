@@ -1,4 +1,8 @@
+from ._engine import InlineEngine as InlineEngine
+from ._engine import Unbalance as Unbalance
 from ._four_bar import FourBar as FourBar
+from ._frame import Frame as Frame
+from ._frame import support_matrix as support_matrix
 from ._link import BalanceMasses as BalanceMasses
 from ._link import Link as Link
 from ._motion import MechanismMotion as MechanismMotion
@@ -6,3 +10,8 @@ from ._motion import Motion as Motion
 from ._slider_crank import FreeForces as FreeForces
 from ._slider_crank import JointForces as JointForces
 from ._slider_crank import SliderCrank as SliderCrank
+from ._torque import Flywheel as Flywheel
+from ._torque import Harmonics as Harmonics
+from ._torque import TorqueCurve as TorqueCurve
+from ._torsion import critical_speeds as critical_speeds
+from ._torsion import torsional_modes as torsional_modes

@@ -1,0 +1,112 @@
+"""Small vibrations of the sprung frame of any planar mechanism: Khang (1)-(12)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import InputError, _require, floquet
+from vibref._types import Array
+from vibref.machines._motion import MechanismMotion
+
+
+def support_matrix(points: ArrayLike, horizontal: float, vertical: float) -> Array:
+    """The matrix on (ξ, η, ψ) of a horizontal and a vertical spring, or damper, at each point.
+
+    The points are rows (x, y) in m from the frame's centre of mass. Add matrices for unequal ones.
+
+    >>> support_matrix([[-1, -1], [1, -1]], 10, 30)
+    array([[20.,  0., 20.],
+           [ 0., 60.,  0.],
+           [20.,  0., 80.]])
+    """
+    x, y = _require.array("points", points, (None, 2)).T
+    along, up = np.array([1 + 0 * x, 0 * x, -y]), np.array([0 * x, 1 + 0 * x, x])
+    horizontal = _require.real("horizontal", horizontal, "[0, inf)")
+    vertical = _require.real("vertical", vertical, "[0, inf)")
+    return np.asarray(horizontal * along @ along.T + vertical * up @ up.T)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Frame:
+    """A rigid frame of ``mass`` kg and ``inertia`` kg m², on springs and dampers.
+
+    Its centre of mass moves by ξ and η in m, and it turns by ψ. ``stiffness`` and ``damping`` are
+    3 by 3 matrices on those. The mechanism's own origin lies at ``origin`` from that centre.
+
+    >>> from vibref.machines import Link, SliderCrank
+    >>> pump = SliderCrank(Link(0.05), Link(0.2), piston_mass=1.0)
+    >>> springs = support_matrix([[-0.3, 0], [0.3, 0]], 1e5, 1e5)
+    >>> system = Frame(50, 2, springs, springs / 1000).system(pump.motion, speed=30)
+    >>> system.periodic_response().states[0, :3].round(6)
+    array([0.000746, 0.      , 0.      ])
+    """
+
+    mass: float
+    inertia: float
+    stiffness: Array
+    damping: Array
+    origin: Array
+
+    def __init__(
+        self,
+        mass: float,
+        inertia: float,
+        stiffness: ArrayLike,
+        damping: ArrayLike,
+        origin: ArrayLike = (0, 0),
+    ) -> None:
+        vars(self).update(
+            mass=_require.positive("mass", mass),
+            inertia=_require.positive("inertia", inertia),
+            stiffness=_require.array("stiffness", stiffness, (3, 3)),
+            damping=_require.array("damping", damping, (3, 3)),
+            origin=_require.array("origin", origin, (2,)),
+        )
+
+    def equations(self, links: MechanismMotion) -> tuple[Array, Array, Array, Array]:
+        """M, B, C and h of M q'' + B q' + C q = h: Khang (8)-(12). The angles' axes come last.
+
+        Positions are taken from the frame's centre, which gathers Khang's terms in ξ0 and η0.
+        """
+        if not isinstance(links, MechanismMotion):
+            raise InputError(f"the motion must be a MechanismMotion, not a {type(links).__name__}")
+        centres = links.centres
+        x, y = np.moveaxis(centres.position + self.origin, -1, 0)
+        (vx, vy), (ax, ay) = (
+            np.moveaxis(v, -1, 0) for v in (centres.velocity, centres.acceleration)
+        )
+
+        def total(*terms: Array, weights: Array = links.masses) -> Array:
+            """Over the links. What cancels to rounding is zero, so that balance is exact."""
+            value, size = (
+                np.einsum("i,i...", weights, sum(t)) for t in (terms, map(np.abs, terms))
+            )
+            return np.where(np.abs(value) <= 1e-14 * size, 0.0, value)
+
+        mass, damping, stiffness = np.zeros((3, 3, 3, *x.shape[1:]))
+        mass[0, 0] = mass[1, 1] = self.mass + links.masses.sum()
+        mass[0, 2] = mass[2, 0] = -total(y)
+        mass[1, 2] = mass[2, 1] = total(x)
+        mass[2, 2] = self.inertia + links.inertias.sum() + total(x**2, y**2)
+        damping[:, 2] = -2 * total(vy), 2 * total(vx), 2 * total(x * vx, y * vy)
+        stiffness[:2, 2] = -total(ay), total(ax)
+        spin = total(links.angles.acceleration, weights=links.inertias)
+        load = -np.array([total(ax), total(ay), total(x * ay, -y * ax) + spin])
+        return mass, (damping.T + self.damping.T).T, (stiffness.T + self.stiffness.T).T, load
+
+    def system(
+        self, motion: Callable[[Array, float], MechanismMotion], speed: float
+    ) -> "floquet.LinearSystem":
+        """The frame's equations in the state (q, q'), for a crank that turns at a speed in rad/s.
+
+        ``motion(angles, speed)`` describes the mechanism, as ``FourBar.motion`` does. The crank
+        angle is 0 at t = 0, and the speed is relative to the frame.
+        """
+        speed = _require.real("speed", speed)
+        if not speed or not callable(motion):
+            raise InputError("speed must not be 0, and motion must be a function: mechanism.motion")
+        return floquet.LinearSystem.second_order(
+            2 * np.pi / abs(speed), lambda t: self.equations(motion(speed * t, speed))
+        )

@@ -1,0 +1,201 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
+from scipy.special import mathieu_a, mathieu_b
+
+from vibref import ConvergenceError, InputError
+from vibref.floquet import LinearSystem, monodromy, stability_chart
+from vibref_validation.checks import assert_order
+
+TURN = 2 * np.pi
+
+
+def mathieu(t, a, q):
+    return [[0, 1], [2 * q * np.cos(2 * t) - a, 0]]
+
+
+def markus_yamabe(t, gain=1.5):
+    """Its solutions are exp((gain - 1) t) (cos t, -sin t) and exp(-t) (sin t, cos t)."""
+    c, s = np.cos(t), np.sin(t)
+    return [[gain * c * c - 1, 1 - gain * c * s], [-1 - gain * c * s, gain * s * s - 1]]
+
+
+def drawn(seed, size):
+    """A random P(t), and the mean of its trace."""
+    parts = np.random.default_rng(seed).uniform(-1, 1, (size, size, 3)) / size
+    return lambda t: parts @ [1 + 0 * t, np.cos(t), np.sin(2 * t)], np.trace(parts[..., 0])
+
+
+def test_the_product_is_of_order_four_with_varying_coefficients():
+    system, counts = LinearSystem(TURN, markus_yamabe), np.array([200, 400, 800])
+    exact = np.diag(np.exp([0.5 * TURN, -TURN]))
+    errors = [np.abs(monodromy(system.step_matrices(m)) - exact).max() for m in counts]
+    assert_order(1 / counts, errors, 4, finest=1e-7)
+
+
+def test_multipliers_see_an_instability_that_frozen_coefficients_hide():
+    found = LinearSystem(TURN, markus_yamabe).multipliers()
+    assert_allclose(found.values, np.exp([0.5 * TURN, -TURN]), rtol=1e-8)
+    assert not found.stable
+
+
+@given(st.integers(0, 999), st.integers(1, 4))
+def test_liouvilles_formula(seed, size):
+    matrix, trace = drawn(seed, size)
+    values = LinearSystem(TURN, matrix).multipliers().values
+    assert values.prod() == pytest.approx(np.exp(TURN * trace), rel=1e-7)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-10])
+def test_an_undamped_stable_system_is_stable_at_any_tolerance(tolerance):
+    assert LinearSystem(np.pi, lambda t: mathieu(t, 2.5, 1)).multipliers(tolerance).stable
+
+
+@given(st.floats(0.05, 8), st.integers(1, 40), st.floats(-4, 4))
+def test_a_chosen_periodic_motion_is_found_however_unstable_in_any_units(gain, samples, exponent):
+    gain, units = gain + 0.2 * (abs(gain - 1) < 0.1), np.array([[1], [10**exponent]])
+
+    def motion(t):
+        return np.array([np.cos(3 * t), 1 + np.sin(t)])
+
+    def load(t):
+        rate = np.array([-3 * np.sin(3 * t), np.cos(t)])
+        return units * (rate - np.einsum("ijt,jt->it", markus_yamabe(t, gain), motion(t)))
+
+    system = LinearSystem(
+        TURN, lambda t: markus_yamabe(t, gain) * (units / units.T)[..., None], load
+    )
+    response = system.periodic_response(samples)
+    assert_allclose(response.states.T / units, motion(response.times), atol=1e-7)
+    assert response.multipliers.stable == (gain < 1)
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(st.integers(0, 999), st.integers(1, 3))
+def test_a_second_order_response_is_a_closed_orbit_of_its_equation(seed, size):
+    varying, eye = drawn(seed, size)[0], np.eye(size)[..., None]
+
+    def terms(t):
+        p = varying(t)
+        return 4 * eye + p, 3 * eye + p / 2, 6 * eye + p.swapaxes(0, 1), p[0]
+
+    def rate(t, x):
+        m, b, c, h = (term[..., 0] for term in terms(np.array([t])))
+        return [*x[size:], *np.linalg.solve(m, h - b @ x[size:] - c @ x[:size])]
+
+    found = LinearSystem.second_order(TURN, terms).periodic_response(8)
+    run = solve_ivp(rate, (0, TURN), found.states[0], "DOP853", found.times, rtol=1e-10, atol=1e-12)
+    assert_allclose(found.states, run.y.T, atol=1e-8)
+
+
+def oscillator(stiffness, damping=0.0, harmonic=1):
+    return LinearSystem.second_order(
+        TURN, lambda t: ([[1]], [[damping]], [[stiffness]], [np.cos(harmonic * t)])
+    )
+
+
+@pytest.mark.parametrize(("stiffness", "damping"), [(1, 1e-4), (1.001, 0), (400.5, 0), (-9, 0)])
+def test_constant_coefficients_give_the_frequency_response(stiffness, damping):
+    gain = 1 / (stiffness - 1 + 1j * damping)
+    state = oscillator(stiffness, damping).periodic_response().states[0]
+    assert_allclose(state, [gain.real, -gain.imag], atol=1e-8 * abs(gain))
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        oscillator(1),
+        oscillator(1, harmonic=2),  # periodic solutions exist, but not just one
+        oscillator(900, harmonic=30),
+        oscillator(0, damping=1),
+        oscillator(0),
+        LinearSystem(1, lambda t: [[0, 0], [0, 20]], lambda t: [1, 1]),
+        LinearSystem(np.pi, lambda t: mathieu(t, mathieu_a(2, 1), 1), lambda t: [0, 1]),
+    ],
+)
+def test_a_resonant_problem_is_refused(system):
+    with pytest.raises(InputError, match="resonant: a multiplier is 1"):
+        system.periodic_response()
+
+
+def test_coefficients_that_jump_end_in_an_error_with_the_best_result(monkeypatch):
+    monkeypatch.setattr("vibref.floquet._system.MOST_STEPS", 2**13)
+    system = LinearSystem(1, lambda t: [[np.where(t < 0.3, -1.0, -2.0)]], lambda t: [1])
+    with pytest.raises(ConvergenceError, match="jump") as caught:
+        system.multipliers()
+    assert caught.value.partial.largest == pytest.approx(np.exp(-1.7), rel=1e-3)
+    with pytest.raises(ConvergenceError, match="jump") as caught:
+        system.periodic_response()
+    assert caught.value.partial.states.shape == (257, 1)
+
+
+def test_long_runs_in_pieces_give_the_same_matrices(monkeypatch):
+    system = LinearSystem(TURN, markus_yamabe, lambda t: [np.sin(t), 1])
+    whole = system.periodic_response(3, 1e-6)
+    monkeypatch.setattr("vibref.floquet._system.CHUNK", 9 * 5)
+    assert_allclose(system.periodic_response(3, 1e-6).states, whole.states, atol=1e-12)
+
+
+def borders(q):
+    even, odd = (f(np.arange(n, 7)[:, None], q) for n, f in enumerate([mathieu_a, mathieu_b]))
+    return np.vstack([even, odd])
+
+
+def test_the_mathieu_chart_has_scipys_borders():
+    a, q = np.linspace(-2, 10, 60), np.linspace(0.05, 5, 40)
+    crossed = (a[:, None, None] > borders(q)).sum(axis=1)
+    assert (stability_chart(np.pi, mathieu, a, q).stable == (crossed % 2 == 1)).all()
+
+
+@settings(max_examples=settings().max_examples // 5)
+@given(st.floats(1, 5))
+def test_stability_changes_within_a_millionth_of_each_border(q):
+    a = np.sort(borders(q).ravel())[:5, None] + [-1e-6, 1e-6]
+    stable = stability_chart(np.pi, mathieu, a.ravel(), [q], 1e-9).stable.ravel()
+    assert stable.tolist() == [False, True, True, False] * 2 + [False, True]
+
+
+def test_a_chart_takes_a_period_that_depends_on_its_parameters():
+    def matrix(t, gain, speed):
+        return speed * np.array(markus_yamabe(speed * t, gain))
+
+    gains = np.array([-1, 0.5, 1.5, 3])
+    chart = stability_chart(lambda gain, speed: TURN / speed, matrix, gains, [0.01, 1, 500])
+    expected = np.exp(TURN * (np.maximum(gains, 0) - 1))
+    assert_allclose(chart.largest, np.tile(expected, (3, 1)).T, rtol=1e-6)
+
+
+def test_a_chart_that_cannot_be_finished_keeps_its_points(monkeypatch):
+    monkeypatch.setattr("vibref.floquet._chart.MOST_STEPS", 200)
+    with pytest.raises(ConvergenceError, match=r"too few at \(12.5, 0\)") as caught:
+        stability_chart(np.pi, mathieu, [0.1, 12.5], [0])
+    assert_allclose(caught.value.partial.largest, [[1], [np.nan]], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: LinearSystem(0, markus_yamabe), "period"),
+        (lambda: LinearSystem(1, np.eye(2)), "functions of time"),
+        (lambda: LinearSystem(1, lambda t: [[0, 1]]).multipliers(), "rows of n"),
+        (lambda: LinearSystem(1, lambda t: np.ones((len(t), 2, 2))).multipliers(), "rows of n"),
+        (lambda: LinearSystem(1, lambda t: [[1j]]).multipliers(), "real"),
+        (lambda: LinearSystem(1, lambda t: [[np.nan]]).multipliers(), "finite"),
+        (lambda: LinearSystem(1, lambda t: [[-1e12]]).multipliers(), "too long"),
+        (lambda: LinearSystem(1, markus_yamabe, lambda t: [1]).periodic_response(), "load .* 2 "),
+        (lambda: LinearSystem(1, markus_yamabe).step_matrices(10**9), "steps"),
+        (lambda: LinearSystem(1, markus_yamabe).periodic_response(0), "samples"),
+        (lambda: LinearSystem(1, markus_yamabe).multipliers(0), "tolerance"),
+        (lambda: LinearSystem.second_order(1, lambda t: [[[1]]]).multipliers(), "four"),
+        (lambda: LinearSystem.second_order(1, lambda t: [[[0]]] * 3 + [[0]]).multipliers(), "mass"),
+        (lambda: stability_chart(1, mathieu, np.ones(10**4), np.ones(10**4)), "points"),
+        (lambda: stability_chart(lambda a, b: a, mathieu, [0], [1]), "period"),
+        (lambda: stability_chart(1, mathieu, 1, [1]), "first"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
