@@ -1,0 +1,84 @@
+"""What the exercises on the rigid slider-crank share. Lengths are in l2 and times in 1/θ'."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vibref import machines
+from vibref._types import Array
+from vibref_exercises import Canvas, Real, Reals, Tolerance
+from vibref_exercises._taylor import derivatives
+
+if TYPE_CHECKING:
+    from vibref.machines import SliderCrank
+
+RATIO = Real(0.25, "l = l1 / l2", allowed="(0, 1)", draw=(0.1, 0.7))
+MOTION = {
+    "ratio": RATIO,
+    "angle": Real(1, "θ", "rad", allowed="[-1000, 1000]", draw=(0.2, 6)),
+    "crank_acceleration": Real(0, "θ'' / θ'²", allowed="[-1e6, 1e6]", draw=(-0.5, 0.5)),
+}
+LISTED: dict[str, Any] = {"masses": (0.3, 0.59, 0.74), "crank_centre": 0, "rod_centre": 48 / 145}
+MASSES: dict[str, Real | Reals] = {
+    "masses": Reals(
+        LISTED["masses"], "m1, m2, m3", "kg", allowed="[1e-9, 1e9]", lengths=(3, 3), draw=(0.2, 2)
+    ),
+    "crank_centre": Real(LISTED["crank_centre"], "r1 / l2", allowed="[0, 1]", draw=(0, 0.08)),
+    "rod_centre": Real(LISTED["rod_centre"], "r2 / l2", allowed="[0, 1]", draw=(0.2, 0.6)),
+}
+NEAR_ZERO = Tolerance(rel=1e-6, abs=1e-10)
+TURN = np.linspace(0, 2 * np.pi, 361)
+ANGLE = "crank angle θ (rad)"
+PLOTTED = "For l = 0.1, 0.25 and 0.5."
+PLOTTED_MASSES = f"{PLOTTED} The masses and their centres are those of the thesis's listings."
+
+
+def bare(ratio: float) -> SliderCrank:
+    return machines.SliderCrank(machines.Link(ratio), machines.Link(1))
+
+
+def mechanism(
+    ratio: float,
+    masses: Sequence[float],
+    crank_centre: float,
+    rod_centre: float,
+    rod_inertia: float = 0,
+    crank_inertia: float = 0,
+) -> SliderCrank:
+    crank = machines.Link(ratio, masses[0], crank_centre, crank_inertia)
+    rod = machines.Link(1, masses[1], rod_centre, rod_inertia)
+    return machines.SliderCrank(crank, rod, masses[2])
+
+
+def geometry(theta: Any, ratio: float, crank_centre: float = 0, rod_centre: float = 0) -> Any:
+    """Rows (x, y, angle) of crank, rod and piston, from the triangle alone. θ may be complex."""
+    phi = np.arcsin(ratio * np.sin(theta))
+    x, y = ratio * np.cos(theta), ratio * np.sin(theta)
+    return np.array(
+        [
+            [crank_centre * np.cos(theta), crank_centre * np.sin(theta), theta],
+            [x + rod_centre * np.cos(phi), y - rod_centre * np.sin(phi), -phi],
+            [x + np.cos(phi), 0 * x, 0 * x],
+        ]
+    )
+
+
+def differentiated(angle: float, crank_acceleration: float, *sizes: float) -> Array:
+    """``geometry`` and its first two derivatives in time, found numerically."""
+    return derivatives(lambda t: geometry(angle + t + crank_acceleration * t**2 / 2, *sizes), 0)
+
+
+def plot(
+    canvas: Canvas,
+    labels: Sequence[tuple[str, str]],
+    curves: Callable[[SliderCrank], Sequence[tuple[Array, Array]]],
+) -> None:
+    """A panel for each pair of labels, with a curve for each of the thesis's three ratios."""
+    panels = canvas.panels([x for x, _ in labels], [y for _, y in labels])
+    for ratio in 0.1, 0.25, 0.5:
+        for axes, (x, y) in zip(panels, curves(mechanism(ratio, **LISTED)), strict=True):
+            axes.plot(x, y, label=f"l = {ratio}")
+    canvas.legend_above(panels[0])

@@ -1,0 +1,67 @@
+"""The centre of mass of a slider-crank.
+
+A crank OA of length l1 stands at the angle θ to the x axis. A rod AE of length l2 joins it to a
+piston E on the positive x axis. The crank's mass m1 has its centre r1 from O, the rod's mass m2 has
+its centre r2 from A, and the piston has the mass m3. Find the three centres, and the position,
+velocity and acceleration of the centre of mass of the whole.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity
+from vibref_exercises.danias import _chapter_4 as crank
+
+exercise = Exercise(
+    "danias.centre_of_mass",
+    __doc__,
+    parameters={**crank.MOTION, **crank.MASSES},
+    quantities={
+        "centres": Quantity("(x, y) / l2 of crank, rod and piston", shape=(3, 2)),
+        "position": Quantity("(x, y) / l2", shape=(2,)),
+        "velocity": Quantity("(x', y') / (l2 θ')", shape=(2,)),
+        "acceleration": Quantity("(x'', y'') / (l2 θ'²)", shape=(2,)),
+    },
+)
+
+
+@exercise.solution
+def solve(angle: float, crank_acceleration: float, **sizes: Any) -> Answer:
+    motion = crank.mechanism(**sizes).motion(angle, 1, crank_acceleration)
+    return {"centres": motion.centres.position, **vars(motion.centre_of_mass)}
+
+
+@exercise.second_route("numerical derivatives of the positions")
+def by_geometry(masses: tuple[float, ...], **case: float) -> Answer:
+    names = "angle", "crank_acceleration", "ratio", "crank_centre", "rod_centre"
+    centres = crank.differentiated(*(case[name] for name in names))[..., :2]
+    whole = np.average(centres, axis=1, weights=masses)
+    return dict(zip(exercise.quantities, [centres[0], *whole], strict=True))
+
+
+@exercise.figure("Section 4.8", f"The centre of mass and its path. {crank.PLOTTED_MASSES}")
+def position(canvas: Canvas) -> None:
+    draw(canvas, "position", "x / l2", "y / l2", 3)
+
+
+@exercise.figure("Section 4.9", f"Its velocity, and the hodograph. {crank.PLOTTED_MASSES}")
+def velocity(canvas: Canvas) -> None:
+    draw(canvas, "velocity", "x' / (l2 θ')", "y' / (l2 θ')", 3)
+
+
+@exercise.figure("Section 4.10", f"Its acceleration. {crank.PLOTTED_MASSES}")
+def acceleration(canvas: Canvas) -> None:
+    draw(canvas, "acceleration", "x'' / (l2 θ'²)", "y'' / (l2 θ'²)", 2)
+
+
+def draw(canvas: Canvas, part: str, along: str, across: str, count: int) -> None:
+    def curves(mechanism: Any) -> list[tuple[Array, Array]]:
+        x, y = getattr(mechanism.motion(crank.TURN).centre_of_mass, part).T
+        return [(crank.TURN, x), (crank.TURN, y), (x, y)][:count]
+
+    labels = [(crank.ANGLE, along), (crank.ANGLE, across), (along, across)]
+    crank.plot(canvas, labels[:count], curves)

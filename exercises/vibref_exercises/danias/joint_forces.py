@@ -1,0 +1,86 @@
+"""The joint forces and the driving torque of a compressor.
+
+A torque M0 drives a crank OA of length l1, at the angle θ to the x axis. A rod AE of length l2
+joins it to a piston E on the positive x axis, which a load f pushes toward O. The masses are m1, m2
+and m3. The crank's centre lies r1 from O and the rod's r2 from A. There is no friction or gravity.
+Find the force of the frame on the crank at O, of the crank on the rod at A and of the rod on the
+piston at E, and the torque. Take l2 = 1 m and θ' = 1 rad/s.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises._taylor import derivatives
+from vibref_exercises.danias import _chapter_4 as crank
+
+INERTIA = "[0, 1e9]"
+
+exercise = Exercise(
+    "danias.joint_forces",
+    __doc__,
+    parameters={
+        **crank.MOTION,
+        **crank.MASSES,
+        "crank_inertia": Real(0.01, "about its centre", "kg m²", allowed=INERTIA, draw=(0, 0.05)),
+        "rod_inertia": Real(0.1, "I2, about its centre", "kg m²", allowed=INERTIA, draw=(0, 0.3)),
+        "load": Real(0.5, "f", "N", allowed="[-1e12, 1e12]", draw=(-1, 1)),
+    },
+    quantities={
+        "bearing": Quantity("(Ox, Oy)", "N", shape=(2,)),
+        "crank_pin": Quantity("(Ax, Ay)", "N", shape=(2,)),
+        "piston_pin": Quantity("(Ex, Ey)", "N", shape=(2,)),
+        "torque": Quantity("M0, in the sense of θ", "N m", tolerance=crank.NEAR_ZERO),
+        "accelerations": Quantity("(x'', y'') of the three centres", "m/s²", shape=(3, 2)),
+        "rod_acceleration": Quantity("φ'', clockwise", "rad/s²", tolerance=crank.NEAR_ZERO),
+    },
+)
+
+
+@exercise.solution
+def solve(angle: float, crank_acceleration: float, load: float, **sizes: Any) -> Answer:
+    mechanism, state = crank.mechanism(**sizes), (angle, 1, crank_acceleration)
+    return {
+        **vars(mechanism.joint_forces(*state, load=load)),
+        "accelerations": mechanism.motion(*state).centres.acceleration,
+        "rod_acceleration": mechanism.rod_angle(*state).acceleration,
+    }
+
+
+@exercise.second_route("Lagrange's multipliers of the joints, with numerical derivatives")
+def by_multipliers(masses: tuple[float, ...], **case: float) -> Answer:
+    l1, r1, r2 = case["ratio"], case["crank_centre"], case["rod_centre"]
+    place, _, gain = crank.differentiated(case["angle"], case["crank_acceleration"], l1, r1, r2)
+
+    def gaps(q: Any) -> Any:
+        """What each joint force, the torque and the two reactions of the guide work on."""
+
+        def point(link: int, arm: float) -> Any:
+            return q[link, :2] + arm * np.array([np.cos(q[link, 2]), np.sin(q[link, 2])])
+
+        joints = point(0, -r1), point(1, -r2) - point(0, l1 - r1), point(2, 0) - point(1, 1 - r2)
+        return np.vstack([*joints, q[0, 2:], q[2, 1:]])
+
+    nudges = np.eye(9).reshape(9, 3, 3, 1)
+    jacobian = derivatives(lambda z: [gaps(place[..., None] + z * e) for e in nudges], 0, 2)[1]
+    inertias = np.column_stack([masses, masses, [case["crank_inertia"], case["rod_inertia"], 0]])
+    found = np.linalg.solve(jacobian, (inertias * gain).ravel() + case["load"] * np.eye(9)[6])
+    values = *found[:6].reshape(3, 2), found[6], gain[:, :2], -gain[1, 2]
+    return dict(zip(exercise.quantities, values, strict=True))
+
+
+@exercise.figure(
+    "Section 4.11",
+    f"The forces along x in the joints. {crank.PLOTTED_MASSES} As there, the load is left out.",
+)
+def forces(canvas: Canvas) -> None:
+    def curves(mechanism: Any) -> list[tuple[Array, Array]]:
+        found = mechanism.joint_forces(crank.TURN)
+        joints = found.bearing, found.crank_pin, found.piston_pin
+        return [(crank.TURN, force[:, 0] / mechanism.piston_mass) for force in joints]
+
+    crank.plot(canvas, [(crank.ANGLE, f"{joint}x / (m3 l2 θ'²)") for joint in "OAE"], curves)

@@ -1,0 +1,85 @@
+"""The motion of a piston, and where it is fastest.
+
+A crank of length l1 stands at the angle θ to the x axis. A rod of length l2 joins it to a piston at
+x > 0 on that axis. Find x and its two derivatives in time. Then, at a constant crank speed, find
+the angle in (0, π) at which the piston is fastest, and by how much its largest acceleration away
+from the crank exceeds the one at θ = π.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._roots import roots_between
+from vibref_exercises._taylor import derivatives
+from vibref_exercises.danias import _chapter_4 as crank
+
+exercise = Exercise(
+    "danias.piston_motion",
+    __doc__,
+    parameters=crank.MOTION,
+    quantities={
+        "position": Quantity("x / l2"),
+        "velocity": Quantity("x' / (l2 θ')", tolerance=crank.NEAR_ZERO),
+        "acceleration": Quantity("x'' / (l2 θ'²)", tolerance=crank.NEAR_ZERO),
+        "peak_speed_angle": Quantity("the θ in (0, π) at which |x'| is largest", "rad"),
+        "dip": Quantity("(max x'' - x''(π)) / (l2 θ'²)", tolerance=Tolerance(rel=1e-6, abs=1e-8)),
+    },
+)
+
+
+@exercise.solution
+def solve(ratio: float, angle: float, crank_acceleration: float) -> Answer:
+    from scipy.optimize import minimize_scalar
+
+    piston = crank.bare(ratio).piston
+    now = piston(angle, 1, crank_acceleration)
+
+    def steady(theta: float) -> float:
+        return float(piston(theta).acceleration)
+
+    lowest = minimize_scalar(
+        lambda past: steady(np.pi) - steady(np.pi / 2 + past),
+        bounds=(0, np.pi / 2),
+        method="bounded",
+        options={"xatol": 1e-12},
+    )
+    # The rod's swing pushes the piston outward at π/2, so the speed has peaked by then.
+    (fastest,) = roots_between(steady, [0, np.pi / 2 + 1e-12])
+    return {**vars(now), "peak_speed_angle": fastest, "dip": max(0.0, -float(lowest.fun))}
+
+
+@exercise.second_route("numerical derivatives of the triangle, and a cubic for the peak's sin² θ")
+def by_geometry(ratio: float, angle: float, crank_acceleration: float) -> Answer:
+    def bend_and_slope(theta: float) -> list[float]:
+        return list(derivatives(lambda z: crank.geometry(z, ratio)[2, 0], theta, 4)[2:])
+
+    squares = np.roots([ratio**4, -(ratio**2), -1, 1]).real
+    fastest = np.arcsin(np.sqrt(squares[(squares > 0) & (squares < 1)].item()))
+    edges, dip = [np.pi / 2, np.pi - 1e-3], 0.0
+    if bend_and_slope(edges[1])[1] < 0:
+        (peak,) = roots_between(lambda theta: bend_and_slope(theta)[1], edges)
+        dip = bend_and_slope(peak)[0] - ratio * (1 - ratio)
+    piston = crank.differentiated(angle, crank_acceleration, ratio)[:, 2, 0]
+    return dict(zip(exercise.quantities, [*piston, fastest, dip], strict=True))
+
+
+@exercise.figure("Section 4.5", f"The position of the piston. {crank.PLOTTED}")
+def position(canvas: Canvas) -> None:
+    draw(canvas, "x / l2", "position")
+
+
+@exercise.figure("Section 4.6", f"The velocity of the piston. {crank.PLOTTED}")
+def velocity(canvas: Canvas) -> None:
+    draw(canvas, "x' / (l2 θ')", "velocity")
+
+
+@exercise.figure("Section 4.7", f"The acceleration of the piston. {crank.PLOTTED}")
+def acceleration(canvas: Canvas) -> None:
+    draw(canvas, "x'' / (l2 θ'²)", "acceleration")
+
+
+def draw(canvas: Canvas, label: str, part: str) -> None:
+    turn = crank.TURN
+    crank.plot(canvas, [(crank.ANGLE, label)], lambda m: [(turn, getattr(m.piston(turn), part))])

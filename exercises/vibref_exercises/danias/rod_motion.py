@@ -1,0 +1,81 @@
+"""The swing of a connecting rod.
+
+A crank OA of length l1 stands at the angle θ to the x axis. A rod AE of length l2 joins it to a
+piston E on the positive x axis, and makes the angle φ with that axis, positive when A is above it.
+Find φ and its two derivatives in time. Where, from θ = 0 up to 2π and at a constant crank speed,
+are the rod's angular velocity and acceleration stationary?
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._roots import roots_between
+from vibref_exercises.danias import _chapter_4 as crank
+
+exercise = Exercise(
+    "danias.rod_motion",
+    __doc__,
+    covers=["Section 4.1"],
+    parameters=crank.MOTION,
+    quantities={
+        "rod_angle": Quantity("φ", "rad", tolerance=crank.NEAR_ZERO),
+        "rod_speed": Quantity("φ' / θ'", tolerance=crank.NEAR_ZERO),
+        "rod_acceleration": Quantity("φ'' / θ'²", tolerance=crank.NEAR_ZERO),
+        **{
+            f"peak_{name}_angles": Quantity(
+                f"the θ at which {symbol} is stationary, ascending",
+                "rad",
+                shape=(2,),
+                tolerance=Tolerance(abs=1e-6),
+            )
+            for name, symbol in (("speed", "φ'"), ("acceleration", "φ''"))
+        },
+    },
+)
+
+
+@exercise.solution
+def solve(ratio: float, angle: float, crank_acceleration: float) -> Answer:
+    swing = crank.bare(ratio).rod_angle
+    rod = swing(angle, 1, crank_acceleration)
+
+    def slope(theta: float) -> float:
+        return float(swing(theta + 1e-3).acceleration - swing(theta - 1e-3).acceleration)
+
+    halves = 0.7 + np.pi * np.arange(3)  # each half turn holds one
+    return {
+        "rod_angle": rod.position,
+        "rod_speed": rod.velocity,
+        "rod_acceleration": rod.acceleration,
+        "peak_speed_angles": roots_between(lambda x: float(swing(x).acceleration), halves - np.pi),
+        "peak_acceleration_angles": roots_between(slope, halves),
+    }
+
+
+@exercise.second_route("numerical derivatives of the triangle, and φ'' = -l (1 - l²) sin θ / cos³φ")
+def by_geometry(ratio: float, angle: float, crank_acceleration: float) -> Answer:
+    rod = -crank.differentiated(angle, crank_acceleration, ratio)[:, 1, 2]
+    peaks = np.pi * np.array([[0, 1], [0.5, 1.5]])  # that φ'' falls steadily with sin θ
+    return dict(zip(exercise.quantities, [*rod, *peaks], strict=True))
+
+
+@exercise.figure("Section 4.2", f"The angle of the rod. {crank.PLOTTED}")
+def angle(canvas: Canvas) -> None:
+    draw(canvas, "φ (rad)", "position")
+
+
+@exercise.figure("Section 4.3", f"The angular velocity of the rod. {crank.PLOTTED}")
+def speed(canvas: Canvas) -> None:
+    draw(canvas, "φ' / θ'", "velocity")
+
+
+@exercise.figure("Section 4.4", f"The angular acceleration of the rod. {crank.PLOTTED}")
+def acceleration(canvas: Canvas) -> None:
+    draw(canvas, "φ'' / θ'²", "acceleration")
+
+
+def draw(canvas: Canvas, label: str, part: str) -> None:
+    turn = crank.TURN
+    crank.plot(canvas, [(crank.ANGLE, label)], lambda m: [(turn, getattr(m.rod_angle(turn), part))])

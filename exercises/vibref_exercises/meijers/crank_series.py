@@ -1,0 +1,93 @@
+"""The kinematics of a slider-crank as series in λ.
+
+A crank of radius r turns at the constant speed ω, from the outer dead centre at t = 0. Its rod has
+the length l = r / λ and leans by the angle β, with sin β = λ sin ωt. The piston has moved a
+distance s from that dead centre. Find s and β with their two derivatives in time: exactly, and from
+their series in λ, up to λ for s / r and up to λ³ for β. Find also the exact Fourier coefficients of
+cos β and s / r.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from vibref import machines
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises._taylor import cauchy, derivatives
+
+PISTON, ROD = "(s, s'/ω, s''/ω²) / r", "(β, β'/ω, β''/ω²)"
+COSINES = "the coefficients of cos nωt in {}, for n = 0 to 4"
+
+exercise = Exercise(
+    "meijers.crank_series",
+    __doc__,
+    covers=["Section 2.1"],
+    parameters={
+        "ratio": Real(0.25, "λ = r / l", allowed="[1e-4, 0.9999]", draw=(0.1, 0.6)),
+        "angle": Real(1, "ωt", "rad", allowed="[-1000, 1000]", draw=(0.2, 6)),
+    },
+    quantities={
+        "piston": Quantity(PISTON, shape=(3,)),
+        "piston_series": Quantity(f"{PISTON}, up to λ", shape=(3,)),
+        "rod": Quantity(ROD, "rad", shape=(3,)),
+        "rod_series": Quantity(f"{ROD}, up to λ³", "rad", shape=(3,)),
+        "rod_harmonics": Quantity(COSINES.format("cos β"), shape=(5,)),
+        "piston_harmonics": Quantity(COSINES.format("s / r"), shape=(5,)),
+    },
+)
+
+
+def unit_crank(ratio: float) -> machines.SliderCrank:
+    return machines.SliderCrank(machines.Link(1), machines.Link(1 / ratio))
+
+
+@exercise.solution
+def solve(ratio: float, angle: float) -> Answer:
+    crank, answer = unit_crank(ratio), {}
+    for suffix, terms in ("", None), ("_series", 1):
+        x, beta = crank.piston(angle, terms=terms), crank.rod_angle(angle, terms=terms)
+        answer[f"piston{suffix}"] = [1 + 1 / ratio - x.position, -x.velocity, -x.acceleration]
+        answer[f"rod{suffix}"] = [beta.position, beta.velocity, beta.acceleration]
+    turn = np.linspace(0, 2 * np.pi, 4096, endpoint=False)
+    curves = np.cos(crank.rod_angle(turn).position), 1 + 1 / ratio - crank.piston(turn).position
+    rod, piston = np.fft.rfft(curves, norm="forward")[:, :5].real * [1, 2, 2, 2, 2]
+    return {**answer, "rod_harmonics": rod, "piston_harmonics": piston}
+
+
+@exercise.second_route("numerical derivatives in time and in λ, and hypergeometric coefficients")
+def by_differentiation(ratio: float, angle: float) -> Answer:
+    from scipy.special import binom, hyp2f1
+
+    def exact(theta: Any, ratio: Any) -> Any:
+        beta = np.arcsin(ratio * np.sin(theta))
+        return np.array([1 - np.cos(theta) + (1 - np.cos(beta)) / ratio, beta])
+
+    def by_ratio(ratios: Any) -> Any:
+        return cauchy(lambda theta: exact(theta, ratios[:, None]), angle)
+
+    piston, rod = derivatives(lambda theta: exact(theta, ratio), angle).T
+    terms = derivatives(by_ratio, 0, 4).T * ratio ** np.arange(4) / [1, 1, 2, 6]
+    n, cosines = np.arange(3), np.zeros(5)
+    cosines[::2] = binom(0.5, n) * (ratio / 2) ** (2 * n) * [1, 2, 2]
+    cosines[::2] *= hyp2f1(n - 0.5, n + 0.5, 2 * n + 1, ratio**2)
+    travel = np.array([1 + 1 / ratio, -1, 0, 0, 0]) - cosines / ratio
+    values = piston, terms[0, :, :2].sum(axis=1), rod, terms[1].sum(axis=1), cosines, travel
+    return dict(zip(exercise.quantities, values, strict=True))
+
+
+@exercise.figure("Figure 2.2", "The piston's acceleration and its two parts, for λ = 0.25.")
+def acceleration(canvas: Canvas) -> None:
+    axes = canvas.axes("crank angle ωt (degrees)", "s'' / (ω² r)")
+    degrees = np.linspace(0, 360, 361)
+    piston = unit_crank(0.25).piston
+    primary, total, exact = (
+        -piston(np.radians(degrees), terms=n).acceleration for n in (0, 1, None)
+    )
+    axes.plot(degrees, primary, "--", label="primary")
+    axes.plot(degrees, total - primary, "--", label="secondary")
+    axes.plot(degrees, total, label="their sum")
+    axes.plot(degrees, exact, ":", label="exact")
+    axes.set_xticks(degrees[::90])
+    canvas.legend_above(axes)

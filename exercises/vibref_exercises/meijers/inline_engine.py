@@ -1,0 +1,147 @@
+"""The free forces and moments of an in-line engine.
+
+Equal cylinders stand a distance d apart, and crank n leads the shaft's angle ωt by αn. One cylinder
+alone, at α = 0, gives the primary force K1 cos ωt and the secondary force K2 cos 2ωt. Find the
+resultant forces, and their moments about the middle of the shaft, with arms that grow with n. Write
+each as the vector z of Re(z exp(iωt)) or Re(z exp(2iωt)). Two contra-rotating discs, each with an
+unbalance m r, are to cancel the primary force. How large must it be?
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vibref import machines
+from vibref._types import ComplexArray
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Reals, Tolerance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Up to the sense of rotation, four cranks at right angles can follow each other in these ways only.
+TWO_STROKE = (0, 90, 270, 180), (0, 90, 180, 270), (0, 180, 90, 270)
+SCALES = {
+    "primary_force": "K1",
+    "secondary_force": "K2",
+    "primary_moment": "K1 d",
+    "secondary_moment": "K2 d",
+}
+CLOSE = Tolerance(abs=1e-9, peak=1e-6)
+
+exercise = Exercise(
+    "meijers.inline_engine",
+    __doc__,
+    covers=["Section 2.3"],
+    parameters={
+        "cranks": Reals(TWO_STROKE[0], "αn", "degrees", allowed="[-720, 720]", draw=(0, 360)),
+    },
+    quantities={
+        **{
+            name: Quantity(f"z / ({scale}): real and imaginary part", shape=(2,), tolerance=CLOSE)
+            for name, scale in SCALES.items()
+        },
+        "exciter": Quantity("m r ω² / K1", tolerance=CLOSE),
+    },
+)
+
+
+def engine(cranks: Sequence[float]) -> machines.InlineEngine:
+    """At unit speed it has K1 = 1 and K2 = 1/4."""
+    cylinder = machines.SliderCrank(machines.Link(1), machines.Link(4), piston_mass=1)
+    positions = np.arange(len(cranks)) - (len(cranks) - 1) / 2
+    return machines.InlineEngine(cylinder, np.radians(cranks), positions)
+
+
+def vectors(line: machines.InlineEngine) -> dict[str, ComplexArray]:
+    first, second = line.unbalance(1, speed=1), line.unbalance(2, speed=1)
+    rows = first.forces, 4 * second.forces, first.moments, 4 * second.moments
+    return dict(zip(SCALES, rows, strict=True))
+
+
+@exercise.solution
+def solve(cranks: tuple[float, ...]) -> Answer:
+    line = engine(cranks)
+    discs = line.exciter(1, planes=[-1, 1], radius=1)
+    answer = {name: [z.sum().real, z.sum().imag] for name, z in vectors(line).items()}
+    return {**answer, "exciter": abs(discs.masses @ np.exp(1j * discs.angles))}
+
+
+@exercise.second_route("Fourier analysis of the exact travel of the pistons, for λ = 0.3")
+def by_travel(cranks: tuple[float, ...]) -> Answer:
+    theta = np.radians([0, *cranks])[:, None] + np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    heights = 0.3 * np.cos(theta) + np.sqrt(1 - (0.3 * np.sin(theta)) ** 2)
+    arms = np.linspace(-0.5, 0.5, len(cranks)) * (len(cranks) - 1)
+    alone, *sums = np.fft.rfft([heights[0], heights[1:].sum(axis=0), arms @ heights[1:]])[:, 1:3]
+    z = (np.array(sums) / alone).ravel()
+    return {**dict(zip(SCALES, np.c_[z.real, z.imag], strict=True)), "exciter": abs(z[0]) / 2}
+
+
+def diagram(axes: Axes, arrows: ComplexArray, *, chained: bool = True) -> None:
+    """Numbered vectors, head to tail or from one point, with a crank at α = 0 pointing up."""
+    turned = 1j * arrows
+    tails = np.cumsum(turned) - turned if chained else 0 * turned
+    lines = [*zip(tails, turned, strict=True), *([(0j, turned.sum())] if chained else [])]
+    for number, (tail, arrow) in enumerate(lines):
+        total = number == len(arrows)
+        colour, ends = "black" if total else f"C{number}", np.array([tail, tail + arrow])
+        width = 1 if total else 4 - 0.8 * number
+        label = "resultant" if total else f"crank {number + 1}"
+        axes.plot(ends.real, ends.imag, "--" if total else "-", label=label, color=colour, lw=width)
+        if abs(arrow) > 1e-9:
+            head = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+            tip, neck = ends[1], ends[1] - 0.02 * arrow
+            axes.annotate(
+                "", (tip.real, tip.imag), (neck.real, neck.imag), arrowprops=head, size=18
+            )
+    reach = np.append(tails, tails + turned)
+    half = 0.6 * max(np.ptp(reach.real), np.ptp(reach.imag))
+    for part, limit in (reach.real, axes.set_xlim), (reach.imag, axes.set_ylim):
+        limit(*(part.min() + part.max()) / 2 + np.array([-half, half]))
+    axes.set_aspect("equal")
+
+
+def diagrams(
+    canvas: Canvas, shown: Sequence[tuple[Sequence[int], str]], columns: int
+) -> list[Axes]:
+    """A polygon for each pair of crank angles and a quantity's name."""
+    titles = [f"{name.replace('_', ' ')}s, {'-'.join(map(str, cranks))}" for cranks, name in shown]
+    across, up = ([f"{way} / ({SCALES[n]})" for _, n in shown] for way in ("across", "up"))
+    panels = canvas.panels(across, up, titles, columns)
+    for axes, (cranks, name) in zip(panels, shown, strict=True):
+        diagram(axes, vectors(engine(cranks))[name])
+    return panels
+
+
+def legend(canvas: Canvas, axes: Axes) -> None:
+    canvas.figure.legend(handles=axes.lines, loc="outside upper center", ncols=5, frameon=False)
+    canvas.has_legend = True
+
+
+CHOSEN = "The sketch is missing, and we take the cranks at 0, 90, 270 and 180 degrees."
+
+
+@exercise.figure("Figure 2.7", f"The primary forces of a two-stroke four. {CHOSEN}")
+def primary_forces(canvas: Canvas) -> None:
+    panels = canvas.panels("across / K1", "up / K1", ["from one point", "head to tail"], 2)
+    for axes, chained in zip(panels, (False, True), strict=True):
+        diagram(axes, vectors(engine(TWO_STROKE[0]))["primary_force"], chained=chained)
+    legend(canvas, panels[1])
+
+
+@exercise.figure("Figure 2.8", f"Its secondary forces, and its moments about the middle. {CHOSEN}")
+def other_vectors(canvas: Canvas) -> None:
+    legend(canvas, diagrams(canvas, [(TWO_STROKE[0], name) for name in list(SCALES)[1:]], 3)[0])
+
+
+@exercise.figure("Figure 2.9", "The moments of the three crank orders that a two-stroke four has.")
+def crank_orders(canvas: Canvas) -> None:
+    shown = [(cranks, name) for name in list(SCALES)[2:] for cranks in TWO_STROKE]
+    legend(canvas, diagrams(canvas, shown, 3)[0])
+
+
+@exercise.figure("Figure 2.10", "The vectors of a four-stroke four. Its secondary forces add up.")
+def four_stroke(canvas: Canvas) -> None:
+    legend(canvas, diagrams(canvas, [((0, 180, 180, 0), name) for name in SCALES], 2)[0])

@@ -1,0 +1,103 @@
+"""The free forces and the tilting moment of a single cylinder.
+
+A crank of radius r and mass mk, with its centre z from the axis, turns at the constant speed ω from
+top dead centre. The rod has the length l, the mass md and the inertia Id about its centre, which
+lies a from the piston pin. The piston has the mass mz. Replace the rod by three masses, and by two.
+
+With two, find the force P that accelerates the reciprocating masses downward, the force Q on the
+cylinder wall, the forces H and V on the main bearings, and the tilting moment: Q times the piston's
+height. V counts upward, Q toward the side to which the crank pin first moves, and H against it.
+Then give the free forces and that moment up to the first power of λ = r / l.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from vibref import InputError, machines
+from vibref_exercises import Answer, Exercise, Quantity, Real, Tolerance
+from vibref_exercises._taylor import cauchy, derivatives
+
+SIZE, FORCE = "[1e-6, 1e6]", Tolerance(rel=1e-6, abs=1e-7)
+
+exercise = Exercise(
+    "meijers.single_cylinder",
+    __doc__,
+    covers=["Section 2.2"],
+    parameters={
+        "radius": Real(0.05, "r", "m", allowed=SIZE, draw=(0.03, 0.07)),
+        "length": Real(0.2, "l", "m", allowed=SIZE, draw=(0.18, 0.25)),
+        "crank_mass": Real(2, "mk", "kg", allowed="[0, 1e6]", draw=(1, 4)),
+        "crank_centre": Real(0.02, "z", "m", allowed="[-1e6, 1e6]", draw=(0, 0.03)),
+        "rod_mass": Real(0.8, "md", "kg", allowed=SIZE, draw=(0.6, 1.5)),
+        "rod_centre": Real(0.14, "a", "m", allowed=SIZE, draw=(0.11, 0.14)),
+        "rod_inertia": Real(0.005, "Id", "kg m²", allowed="[0, 1e9]", draw=(0.001, 0.003)),
+        "piston_mass": Real(0.6, "mz", "kg", allowed="[0, 1e6]", draw=(0.3, 1.5)),
+        "speed": Real(200, "ω", "rad/s", allowed="[0, 1e6]", draw=(50, 400)),
+        "angle": Real(1, "ωt", "rad", allowed="[-1000, 1000]", draw=(0.2, 6)),
+    },
+    quantities={
+        "three_masses": Quantity("at the crank pin, the centre, the piston pin", "kg", shape=(3,)),
+        "two_masses": Quantity("m1 at the crank pin and m2 at the piston pin", "kg", shape=(2,)),
+        "piston_force": Quantity("P", "N", tolerance=FORCE),
+        "wall_force": Quantity("Q", "N", tolerance=FORCE),
+        "bearing_force": Quantity("(H, V)", "N", shape=(2,)),
+        "tilting_moment": Quantity("Mk", "N m", tolerance=FORCE),
+        "free_forces": Quantity("horizontal, primary and secondary, up to λ", "N", shape=(3,)),
+        "tilting_series": Quantity("Mk, up to λ", "N m", tolerance=FORCE),
+    },
+)
+
+
+@exercise.solution
+def solve(radius: float, length: float, speed: float, angle: float, **case: float) -> Answer:
+    if case["rod_centre"] >= length:
+        raise InputError(f"rod_centre must be less than the length, {length:g} m")
+    crank = machines.Link(radius, case["crank_mass"], case["crank_centre"])
+    rod = machines.Link(length, case["rod_mass"], length - case["rod_centre"], case["rod_inertia"])
+    engine = machines.SliderCrank(crank, rod, case["piston_mass"])
+    big, small = rod.two_masses()
+    lumped = replace(engine, rod=machines.Link(length).with_mass(big, 0).with_mass(small, length))
+    forces, piston = lumped.joint_forces(angle, speed), engine.piston(angle, speed)
+    free = engine.free_forces(angle, speed)
+    return {
+        "three_masses": rod.three_masses(),
+        "two_masses": [big, small],
+        "piston_force": -engine.reciprocating_mass * piston.acceleration,
+        "wall_force": forces.piston_pin[1],
+        "bearing_force": [forces.bearing[1], -forces.bearing[0]],
+        "tilting_moment": forces.piston_pin[1] * piston.position,
+        "free_forces": [-free.lateral, free.primary, free.secondary],
+        "tilting_series": free.tilting_moment,
+    }
+
+
+@exercise.second_route("the moments of the rod, and the piston's energy differentiated numerically")
+def by_energy(radius: float, length: float, speed: float, angle: float, **case: float) -> Answer:
+    a, ratio = case["rod_centre"], radius / length
+    powers = np.array([a - length, 0, a]) ** np.c_[:3]
+    three = np.linalg.solve(powers, [case["rod_mass"], 0, case["rod_inertia"]])
+    two = np.linalg.solve(powers[:2, ::2], [case["rod_mass"], 0])
+    rotating = (case["crank_mass"] * case["crank_centre"] + two[0] * radius) * speed**2
+    scale = (case["piston_mass"] + two[1]) * speed**2 * radius
+
+    def loads(ratios: Any) -> Any:
+        """P, and the torque d(kinetic energy)/dθ, which the tilting moment equals."""
+
+        def travel(theta: Any) -> Any:
+            each = ratios[:, None]
+            return (1 - np.sqrt(1 - (each * np.sin(theta)) ** 2)) / each - np.cos(theta)
+
+        _, slope, bend = cauchy(travel, angle)
+        return scale * np.array([bend, radius * slope * bend])
+
+    force, moment = loads(np.array([ratio]))[:, 0].real
+    forces, moments = derivatives(loads, 0, 2).T * [1, ratio]
+    wall = moment / (radius * np.cos(angle) + np.sqrt(length**2 - (radius * np.sin(angle)) ** 2))
+    sideways, upward = -rotating * np.sin(angle), rotating * np.cos(angle)
+    bearing, free = [wall + sideways, force + upward], [sideways, upward + forces[0], forces[1]]
+    values = three, two, force, wall, bearing, moment, free, moments.sum()
+    return dict(zip(exercise.quantities, values, strict=True))
