@@ -45,7 +45,7 @@ class Mutant:
 
     def __str__(self) -> str:
         lines = self.path.read_text(encoding="utf-8").splitlines(), self.text().splitlines()
-        changed = [line for line in difflib.unified_diff(*lines, n=0, lineterm="")][3:]
+        changed = list(difflib.unified_diff(*lines, n=0, lineterm=""))[3:]
         return "\n    ".join([f"{self.file}:{self.line}", *changed])
 
 
