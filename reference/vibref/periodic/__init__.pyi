@@ -1,0 +1,13 @@
+from ._branch import Bifurcation as Bifurcation
+from ._branch import Branch as Branch
+from ._deferred import Correction as Correction
+from ._deferred import deferred_correction as deferred_correction
+from ._deferred import jacobian as jacobian
+from ._differences import Differences as Differences
+from ._follow import follow as follow
+from ._follow import switch as switch
+from ._harmonic_balance import HarmonicBalance as HarmonicBalance
+from ._orbit import Orbit as Orbit
+from ._path import Steps as Steps
+from ._shooting import Shooting as Shooting
+from ._solve import solve as solve

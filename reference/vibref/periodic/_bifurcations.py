@@ -1,0 +1,160 @@
+"""The bifurcations between two neighbouring points of a path (Fey chapter 5).
+
+Each kind has a test function that changes sign there. A fold is read from the tangent, and a
+branch point from the Jacobian, since on a grid Newmark's multiplier passes +1 a little elsewhere.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from vibref import ConvergenceError
+from vibref._types import Array, ComplexArray
+from vibref.periodic._equations import SHORT
+from vibref.periodic._path import Station, orbit_at
+from vibref.periodic._scheme import resampled
+
+KINDS = ("fold", "flip", "neimark", "symmetry-breaking", "branch point")
+
+
+class Event(NamedTuple):
+    """A bifurcation a share of the way along a step. It ``merges`` if the path ends on another."""
+
+    share: float
+    kind: str
+    station: Station
+    merges: bool = False
+
+
+def events(a: Station, b: Station, stability: bool) -> list[Event]:
+    """Those between a and b, in order."""
+    turns, crosses = a.tangent[-1] * b.tangent[-1] < 0, a.orientation != b.orientation
+    if merger := _merger(a, b):
+        return [merger]
+    found = []
+    if crosses:
+        found.append(_branch_point(a, b, turns))
+        if found[0].merges:
+            return found
+    elif turns:
+        share, station = locate(a, b, lambda s: s.tangent[-1] / a.metric.norm(s.tangent))
+        found.append(Event(share, "fold", station))
+    if not stability:
+        return found
+    if distance(a, -1) * distance(b, -1) < 0:
+        share, station = locate(a, b, lambda s: distance(s, -1))
+        found.append(Event(share, "flip", station))
+    change = abs(a.orbit.multipliers.unstable_count - b.orbit.multipliers.unstable_count)
+    if change or found:
+        tests = _pairing(a)[0], _pairing(b)[0]
+        if tests[0] * tests[1] < 0 and max(map(abs, tests)) > 1e-8:  # undamped pairs give noise
+            share, station = locate(a, b, lambda s: _pairing(s)[0])
+            if _pairing(station)[1]:
+                found.append(Event(share, "neimark", station))
+    explained = sum(2 if event.kind == "neimark" else 1 for event in found)
+    long = a.metric.norm(b.x - a.x) > 20 * SHORT
+    if change - explained >= 2 and long:  # two crossings of one kind have cancelled
+        middle = a.between(b, 0.5)
+        halves = enumerate([(a, middle), (middle, b)])
+        return [
+            event._replace(share=(half + event.share) / 2)
+            for half, ends in halves
+            for event in events(*ends, stability)
+        ]
+    return sorted(found, key=lambda event: event.share)
+
+
+def locate(a: Station, b: Station, test: Callable[[Station], float]) -> tuple[float, Station]:
+    """The point of the path between a and b where a test function vanishes."""
+    station = cache(lambda share: a.between(b, share))
+    precision = 1e-3 if a.equations.grid.kinked else 1e-9  # there the function jumps
+    try:
+        share = brentq(lambda s: test(station(s)), 0, 1, xtol=precision, maxiter=60, disp=False)
+    except ConvergenceError:
+        if a.metric.norm(b.x - a.x) > 20 * SHORT:
+            raise
+        share = float(abs(test(b)) < abs(test(a)))  # the step turns a corner
+    return share, station(share)
+
+
+def distance(station: Station, point: float) -> float:
+    """det(Θ - point I), which changes sign as a real multiplier passes that point."""
+    return float(math.prod((station.orbit.multipliers.values - point).tolist()).real)
+
+
+def asymmetry(states: Array) -> Array:
+    """The part of a motion that breaks q(t + T/2) = -q(t), about the mean."""
+    first, second = np.split(resampled(states, len(states) + len(states) % 2), 2)
+    return np.asarray((first + second) / 2 - states.mean(axis=0))
+
+
+def _pairing(station: Station) -> tuple[float, bool]:
+    """A function that vanishes where μ_i μ_j = 1, and whether the nearest such pair is complex."""
+    values: ComplexArray = station.orbit.multipliers.values
+    if len(values) < 2:
+        return 1.0, False
+    i, j = np.triu_indices(len(values), 1)
+    factors = values[i] * values[j] - 1
+    nearest = np.abs(factors).argmin()
+    sign = np.sign(np.cos(np.angle(factors).sum()))
+    one, other = values[i[nearest]], values[j[nearest]]
+    return float(sign * abs(factors[nearest])), bool(one.imag != 0 and one == other.conjugate())
+
+
+def _branch_point(a: Station, b: Station, turns: bool) -> Event:
+    """The corrector is singular here. The step is short, so its cubic serves for the path."""
+    equations = a.equations
+
+    def determinant(share: float) -> float:
+        sign, size = equations.linearise(a.towards(b, share), slope=False).determinant()
+        return sign * math.exp(min(size - a.determinant[1], 50))
+
+    share: float
+    if turns:
+        sense = math.copysign(1, a.tangent[-1]) / a.metric.scales[2]
+        share = minimize_scalar(lambda s: sense * (a.x[-1] - a.towards(b, s)[-1]), bounds=(0, 1)).x
+    elif determinant(0) * determinant(1) < 0:
+        share = brentq(determinant, 0, 1, xtol=1e-7, disp=False)
+    else:
+        share = float(abs(determinant(1)) < abs(determinant(0)))
+    x = a.towards(b, share)
+    station = Station(equations, x, (b.x - a.x) / a.metric.norm(b.x - a.x), a.metric, a.determinant)
+    if not turns:
+        q = orbit_at(equations, x).displacement
+        symmetric = np.linalg.norm(asymmetry(q)) < 1e-4 * np.linalg.norm(q - q.mean(axis=0))
+        return Event(share, "symmetry-breaking" if symmetric else "branch point", station)
+    # At the tip of a pitchfork, what sets this path apart from its parent changes sign.
+    for kind in _parents(a):
+        if np.vdot(_distinction(a, kind), _distinction(b, kind)) < 0:
+            return Event(share, kind, station, merges=True)
+    return Event(share, "branch point", station)
+
+
+def _merger(a: Station, b: Station) -> Event | None:
+    """On a grid with contacts, a path meets its parent at a corner, and must not go on along it."""
+    if not a.equations.grid.kinked:
+        return None
+    for kind in _parents(a):
+        before, after = _distinction(a, kind), _distinction(b, kind)
+        sizes = np.linalg.norm(before), np.linalg.norm(after)
+        if sizes[0] > 1e-6 and sizes[1] < min(1e-3, sizes[0] / 2):
+            if sizes[0] > 1e-2:
+                raise ConvergenceError("the step jumps to another branch")
+            return Event(1.0, kind, b, merges=True)
+    return None
+
+
+def _parents(station: Station) -> list[str]:
+    """The bifurcations from which a solution may have sprung."""
+    return ["flip"] * (station.equations.grid.laps % 2 == 0) + ["symmetry-breaking"]
+
+
+def _distinction(station: Station, kind: str) -> Array:
+    """What sets a solution apart from its parent at such a bifurcation, relative to its size."""
+    q = station.orbit.displacement
+    part = np.subtract(*np.split(q, 2)) / 2 if kind == "flip" else asymmetry(q)
+    return np.asarray(part / (np.linalg.norm(q) or 1.0))

@@ -1,0 +1,109 @@
+"""A branch of periodic solutions, and its bifurcations."""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import minimize_scalar
+
+from vibref import _require
+from vibref._types import Array, ComplexArray
+from vibref.periodic._bifurcations import KINDS, locate
+from vibref.periodic._orbit import Orbit
+from vibref.periodic._path import Station, orbit_at
+from vibref.periodic._solve import newton
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation:
+    """A "fold", "flip", "neimark", "symmetry-breaking" or other "branch point".
+
+    It is point number ``index`` of its branch.
+    """
+
+    kind: str
+    parameter: float
+    index: int
+    orbit: Orbit = field(repr=False)
+    _station: Station = field(repr=False)
+    _merges: bool = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Solutions in the order of travel, with the bifurcations among them.
+
+    The ``ending`` is "stop" or "back" at those limits, "closed" back at the start, "merged" on
+    the branch from which this one springs, "equilibrium" where an autonomous orbit has shrunk to
+    a point, or "bifurcation" at one that was asked for. Only the branch in a ConvergenceError is
+    "stalled". ``angles`` has a row (r, β1, β2) for the end of each step, in degrees.
+    """
+
+    ending: str
+    bifurcations: tuple[Bifurcation, ...]
+    angles: Array = field(repr=False)
+    _stations: tuple[Station, ...] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self._stations)
+
+    @property
+    def parameters(self) -> Array:
+        """The parameter at each point."""
+        return np.array([station.parameter for station in self._stations])
+
+    @property
+    def orbits(self) -> tuple[Orbit, ...]:
+        """The solution at each point."""
+        return tuple(station.orbit for station in self._stations)
+
+    @property
+    def multipliers(self) -> ComplexArray:
+        """A row for each point, by falling modulus."""
+        return np.array([orbit.multipliers.values for orbit in self.orbits])
+
+    @property
+    def stable(self) -> NDArray[np.bool_]:
+        """Whether each point is stable. At a bifurcation, round-off decides."""
+        return np.array([orbit.stable for orbit in self.orbits])
+
+    def peaks(self, at: int | ArrayLike = 0) -> Array:
+        """The largest |y| at each point, as in ``Orbit.peak``."""
+        return np.array([orbit.peak(at) for orbit in self.orbits])
+
+    def find(self, kind: str) -> list[Bifurcation]:
+        """The bifurcations of one kind, in the order of travel."""
+        _require.one_of("kind", kind, KINDS)
+        return [point for point in self.bifurcations if point.kind == kind]
+
+    def values(self, kind: str) -> Array:
+        """The parameter at the bifurcations of one kind, ascending."""
+        return np.sort([point.parameter for point in self.find(kind)])
+
+    def at(self, value: float) -> list[Orbit]:
+        """Every solution of the branch at one value of the parameter, in the order of travel."""
+        value, stations = _require.real("value", value), self._stations
+        gaps, orbits = self.parameters - value, []
+        for k, station in enumerate(stations[: -1 if self.ending == "closed" else None]):
+            if gaps[k] == 0:
+                orbits.append(station.orbit)
+            elif k + 1 < len(gaps) and gaps[k] * gaps[k + 1] < 0:
+                x = locate(station, stations[k + 1], lambda s: s.parameter - value)[1].x
+                x = newton(station.equations, np.r_[x[:-1], value])
+                orbits.append(orbit_at(station.equations, x))
+        return orbits
+
+    def resonances(self, at: int | ArrayLike = 0) -> Array:
+        """A row (parameter, peak) for each local maximum of the peaks, in the order of travel."""
+        peaks = self.peaks(at)
+        tops = 1 + np.flatnonzero((peaks[1:-1] > peaks[:-2]) & (peaks[1:-1] >= peaks[2:]))
+        return np.reshape([self._summit(int(top), at) for top in tops], (-1, 2))
+
+    def _summit(self, top: int, at: int | ArrayLike) -> tuple[float, float]:
+        before, here, after = self._stations[top - 1 : top + 2]
+        station = cache(lambda s: here.between(after, s) if s > 0 else before.between(here, 1 + s))
+        best = minimize_scalar(
+            lambda s: -station(s).orbit.peak(at), bounds=(-1, 1), options={"xatol": 1e-4}
+        )
+        return station(best.x).parameter, -float(best.fun)

@@ -1,0 +1,73 @@
+"""The deferred correction of Fey 3.3, and the Jacobian of appendix D."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from vibref import InputError
+from vibref._types import Array
+from vibref.oscillators import Oscillator
+from vibref.periodic._differences import DifferenceGrid, Differences
+from vibref.periodic._equations import Equations
+from vibref.periodic._linear import block_indices
+from vibref.periodic._orbit import Orbit
+from vibref.periodic._path import orbit_at
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """The corrected ``orbit``, of order 4, and the errors of the one it was made from.
+
+    ``error`` estimates that of the displacements, in m, and ``local_error`` that of the forces,
+    in N. Each has a row for each point.
+    """
+
+    orbit: Orbit
+    error: Array
+    local_error: Array
+
+
+def deferred_correction(orbit: Orbit) -> Correction:
+    """Raise a solution by Differences of order 2 to order 4, in one step: Fey (3.34) to (3.37).
+
+    The parameters stay fixed, so close to a fold the correction is too large to trust.
+
+    >>> from vibref.oscillators import Harmonic
+    >>> from vibref.periodic import solve
+    >>> linear = Oscillator(1, 0, 2, load=Harmonic(1.0), frequency=1.0)  # the solution is cos t
+    >>> coarse = solve(linear, Differences(40, order=2))
+    >>> better = deferred_correction(coarse)
+    >>> [f"{value:.5f}" for value in (coarse.peak(), better.error[0, 0], better.orbit.peak())]
+    ['0.99795', '-0.00204', '0.99999']
+    """
+    model, grid, scheme = _on_a_grid(orbit)
+    if scheme.order != 2:
+        raise InputError("the deferred correction needs a solution by Differences of order 2")
+    q, step = orbit.displacement, orbit.period / grid.points
+    back2, back, ahead, ahead2 = (np.roll(q, shift, axis=0) - q for shift in (2, 1, -1, -2))
+    third = (ahead2 - 2 * ahead + 2 * back - back2) / (2 * step**3)  # Fey (3.28)
+    fourth = (ahead2 - 4 * ahead - 4 * back + back2) / step**4  # Fey (3.29)
+    damping = model.damping + model.derivatives(q, orbit.velocity)[1]
+    local = (np.einsum("kij,kj->ki", damping, third) / 6 + fourth @ model.mass.T / 12) * step**2
+    equations = Equations(lambda _: model, scheme, grid, model.period is None)
+    x = np.r_[q.ravel(), orbit.period * equations.autonomous, 0.0]
+    (error,) = equations.linearise(x, slope=False).solve(-local.reshape(-1, 1))
+    finer = replace(scheme, order=4)
+    finer_grid = finer._discretise(model, grid.laps, orbit.period, 2 * model.size)
+    corrected = orbit_at(replace(equations, scheme=finer, grid=finer_grid), x - error)
+    return Correction(corrected, error[:-2].reshape(q.shape), local)
+
+
+def jacobian(orbit: Orbit) -> sparse.csr_array:
+    """∂h/∂z of a solution by Differences, in N/m: a band with two corners (Fey appendix D)."""
+    model, grid, _ = _on_a_grid(orbit)
+    blocks = grid.blocks(model, orbit.period, grid.motion(orbit.period, orbit._z))
+    return sparse.csr_array((blocks.ravel(), block_indices(*blocks.shape[:3])))
+
+
+def _on_a_grid(orbit: Orbit) -> tuple[Oscillator, DifferenceGrid, Differences]:
+    match orbit:
+        case Orbit(Oscillator() as model, Differences() as scheme, _grid=DifferenceGrid() as grid):
+            return model, grid, scheme
+    raise InputError("orbit must be a solution by the scheme Differences")

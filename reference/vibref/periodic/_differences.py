@@ -1,0 +1,80 @@
+"""Central differences in time over one period (Fey 3.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vibref import InputError, _require
+from vibref._types import Array
+from vibref.oscillators import Oscillator
+from vibref.periodic._linear import CyclicFactors, Factors
+from vibref.periodic._scheme import Grid, Model, Scheme, resampled
+
+# For each order, the weights of the points in q' Δt and in q'' Δt²
+STENCILS = {
+    2: np.array([[-1 / 2, 0, 1 / 2], [1, -2, 1]]),  # Fey (3.8), (3.9)
+    4: np.array([[1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12,  # Fey (3.38), (3.39)
+}
+
+
+@dataclass(frozen=True)
+class Differences(Scheme):
+    """Central differences of order 2 or 4: Fey (3.8), (3.9) or (3.38), (3.39).
+
+    ``points`` counts those in one period of the load, so a 1/n subharmonic gets n times as many.
+    The multipliers come from Newmark's method on the same points, which is of order 2.
+    """
+
+    points: int = 256
+    order: int = 4
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", _require.whole("points", self.points, 8, 1_000_000))
+        if self.order not in tuple(STENCILS):
+            raise InputError(f"order must be 2 or 4, not {self.order!r}")
+
+    def _discretise(self, model: Model, laps: int, period: float, width: int) -> "DifferenceGrid":
+        return DifferenceGrid(model, laps, self.points * laps, int(self.order), width // 2)
+
+
+class DifferenceGrid(Grid):
+    """z holds the displacements at all points: Fey (3.21)."""
+
+    def __init__(self, model: Model, laps: int, points: int, order: int, size: int) -> None:
+        super().__init__(model, laps, points, 3 * (order + 1) * points * size**2)
+        self.stencil = STENCILS[order]
+        self.neighbours = (np.arange(points) + np.arange(order + 1)[:, None] - order // 2) % points
+
+    def pack(self, states: Array) -> Array:
+        return resampled(states, self.points)[:, : self.size].ravel()
+
+    def motion(self, period: float, z: Array) -> Array:
+        q, rate = z.reshape(self.points, self.size), self.points / period
+        rises = q.take(self.neighbours, axis=0) - q  # exact, which keeps a fine grid's digits
+        motion = np.empty((3, len(z)))
+        motion[0] = z
+        np.dot(self.stencil * [[rate], [rate * rate]], rises.reshape(-1, len(z)), out=motion[1:])
+        return motion.reshape(3, *q.shape)
+
+    def residual(self, model: Oscillator, period: float, z: Array) -> Array:
+        return self.imbalance(model, self.motion(period, z)).ravel()
+
+    def blocks(self, model: Oscillator, period: float, motion: Array) -> Array:
+        """The derivative of the equation at each point by the displacements of each neighbour."""
+        by_q, by_v = model.derivatives(motion[0], motion[1])
+        first, second = self.stencil[:, :, None, None, None]
+        rate = self.points / period
+        blocks = first * (rate * (model.damping + by_v)) + second * (rate * rate * model.mass)
+        blocks[len(blocks) // 2] += model.stiffness + by_q
+        return np.asarray(blocks)
+
+    def linearise(self, model: Oscillator, period: float, z: Array) -> tuple[Array, Factors]:
+        motion = self.motion(period, z)
+        factors = CyclicFactors(self.blocks(model, period, motion))
+        return self.imbalance(model, motion).ravel(), factors
+
+    def drift(self, model: Oscillator, period: float, z: Array) -> Array:
+        return np.asarray(self.motion(period, z)[1].ravel())
+
+    def weigh(self, z: Array) -> Array:
+        return np.asarray(z.reshape(-1, self.size).dot(self.mass / self.points).ravel())

@@ -1,0 +1,143 @@
+"""The equations h(z, r) = 0 of a family of models, Fey (3.42), and their linearisation.
+
+A point is x = (z, T, r). The period T is an unknown of an autonomous model only. For a forced one
+that entry stays 0.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vibref import ConvergenceError, InputError
+from vibref._types import Array
+from vibref.periodic._linear import Factors
+from vibref.periodic._scheme import Discretisation, Model, Scheme
+
+NUDGE = 1e-6  # the relative step of the differences by T and by r
+SHORT = 1e-5  # a path that still bends sharply over a step this short has a corner
+
+
+@dataclass(frozen=True, eq=False)
+class Metric:
+    """Lengths in which z, T and r are each divided by a scale of their own."""
+
+    grid: Discretisation
+    scales: tuple[float, float, float]
+
+    def weigh(self, x: Array) -> Array:
+        size, period, span = self.scales
+        weighed = np.empty(len(x))
+        weighed[:-2] = self.grid.weigh(x[:-2]) / size**2
+        weighed[-2], weighed[-1] = x[-2] / period**2, x[-1] / span**2
+        return weighed
+
+    def norm(self, x: Array) -> float:
+        return math.sqrt(abs(x @ self.weigh(x)))
+
+
+@dataclass(eq=False)
+class Linear:
+    """The equations near one point: Newton's step at fixed r, and the tangent dx/dr."""
+
+    misfit: float
+    factors: Factors
+    border: tuple[Array, Array, Array] | None  # ∂h/∂T, J⁻¹ ∂h/∂T and the phase condition
+    step: Array = field(init=False)
+    slope: Array = field(init=False)
+
+    def solve(self, columns: Array) -> Array:
+        """A row (Δz, ΔT, 0) for each column of changes in h."""
+        rows = np.zeros((columns.shape[1], len(columns) + 2))
+        # J is singular along an autonomous orbit. The first pass finds ΔT, and with that part
+        # taken out of the right-hand side, the second finds Δz without cancellation.
+        for _ in range(1 if self.border is None else 2):
+            found = self.factors.solve(columns)
+            if self.border is not None:
+                by_period, response, phase = self.border
+                change = phase @ found / (phase @ response)
+                rows[:, -2] += change
+                found -= np.outer(response, change)
+                columns = columns - np.outer(by_period, change)
+            rows[:, :-2] = found.T
+        return rows
+
+    def determinant(self) -> tuple[float, float]:
+        """The sign and the logarithm of that of the Jacobian, with the phase condition if any."""
+        sign, size = self.factors.determinant()
+        if self.border is None:
+            return sign, size
+        pivot = float(self.border[2] @ self.border[1])
+        return math.copysign(1, sign * pivot), size + math.log(abs(pivot))
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """One scheme on the models ``family(r)``, for r within the ``limits``."""
+
+    family: Callable[[float], Model]
+    scheme: Scheme
+    grid: Discretisation
+    autonomous: bool
+    limits: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def corner(self) -> float:
+        """The step below which a bend is let pass. On a grid, each point in contact makes one."""
+        return 3e-3 if self.grid.kinked else SHORT
+
+    def split(self, x: Array) -> tuple[Model, float, Array]:
+        """The model, the period and z."""
+        if not math.isfinite(x.sum()) or (self.autonomous and x[-2] <= 0):
+            raise ConvergenceError("the iteration diverges")
+        try:
+            model = self.family(float(x[-1]))
+        except InputError as error:
+            if self.limits[0] <= x[-1] <= self.limits[1]:
+                raise
+            raise ConvergenceError(f"the iteration has left the limits: {error}") from None
+        period = float(x[-2]) if self.autonomous else (model.period or 0.0) * self.grid.laps
+        return model, period, x[:-2]
+
+    def residual(self, x: Array) -> Array:
+        return self.grid.residual(*self.split(x))
+
+    def linearise(self, x: Array, *, slope: bool = True) -> Linear:
+        """Fey (3.24) and (3.43), which share one decomposition."""
+        model, period, z = self.split(x)
+        residual, factors = self.grid.linearise(model, period, z)
+        border = None
+        if self.autonomous:  # the phase condition: no correction may shift the solution in time
+            by_period = self._difference(x, residual, -2, NUDGE * period)
+            phase = self.grid.weigh(self.grid.drift(model, period, z))
+            border = by_period, factors.solve(by_period[:, None])[:, 0], phase
+            if not phase @ border[1]:
+                raise ConvergenceError("the iteration has come to an equilibrium")
+        linear = Linear(self.grid.misfit(residual), factors, border)
+        if slope:
+            low, high = self.limits
+            nudge = min(NUDGE * max(abs(x[-1]), (high - low) / 10), (high - low) / 2)
+            by_parameter = self._difference(
+                x, residual, -1, math.copysign(nudge, low + high - 2 * x[-1])
+            )
+            linear.step, linear.slope = -linear.solve(np.array([residual, by_parameter]).T)
+            linear.slope[-1] = 1.0
+        else:
+            (linear.step,) = -linear.solve(residual[:, None])
+        return linear
+
+    def size(self, z: Array) -> float:
+        """The root mean square of a solution, weighted with the mass."""
+        return math.sqrt(abs(z @ self.grid.weigh(z)))
+
+    def metric(self, x: Array, floor: float = 0.0) -> Metric:
+        """Changes relative to the solution, and to r or its span: the same in any units."""
+        span = self.limits[1] - self.limits[0] or 1.0
+        size = max(self.size(x[:-2]), floor) or 1.0
+        return Metric(self.grid, (size, x[-2] or 1.0, min(span, max(abs(x[-1]), span / 10))))
+
+    def _difference(self, x: Array, residual: Array, entry: int, nudge: float) -> Array:
+        moved = x.copy()
+        moved[entry] += nudge
+        return np.asarray((self.residual(moved) - residual) / (moved[entry] - x[entry]))

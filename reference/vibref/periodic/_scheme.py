@@ -1,0 +1,132 @@
+"""What a scheme must provide, and the part that the two schemes on a time grid share."""
+
+from abc import ABC, abstractmethod
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from vibref import InputError, _require
+from vibref._types import Array
+from vibref.oscillators import Oscillator, System
+from vibref.periodic._linear import Factors
+
+Model: TypeAlias = Oscillator | System
+MOST_ENTRIES = 100_000_000  # of a Jacobian, or of the step matrices of one orbit
+
+
+class Discretisation(ABC):
+    """The algebraic equations h(z) = 0 of a periodic solution that spans ``laps`` load periods."""
+
+    laps: int
+    kinked = False  # whether the Jacobian jumps as a point of the grid enters a contact
+
+    @abstractmethod
+    def pack(self, states: Array) -> Array:
+        """The unknowns z, from any number of states at equal intervals."""
+
+    @abstractmethod
+    def states(self, model: Any, period: float, z: Array) -> Array:
+        """The states at equal intervals over the period."""
+
+    @abstractmethod
+    def residual(self, model: Any, period: float, z: Array) -> Array:
+        """h(z)."""
+
+    @abstractmethod
+    def linearise(self, model: Any, period: float, z: Array) -> tuple[Array, Factors]:
+        """h(z), and the factors of ∂h/∂z."""
+
+    @abstractmethod
+    def transitions(self, model: Any, period: float, z: Array) -> Array:
+        """The matrices that carry a small disturbance over each interval in turn."""
+
+    @abstractmethod
+    def rates(self, model: Any, period: float, z: Array) -> Array:
+        """The rate of the state at the start of each of those intervals."""
+
+    @abstractmethod
+    def drift(self, model: Any, period: float, z: Array) -> Array:
+        """The direction in which a shift in time moves z."""
+
+    @abstractmethod
+    def weigh(self, z: Array) -> Array:
+        """W z, where z · W z is the mean of q · M q: a size that is free of the coordinates."""
+
+    def shifted(self, z: Array, laps: int) -> Array:
+        """The same solution, some load periods later."""
+        return np.roll(z, -laps * len(z) // self.laps)
+
+    def misfit(self, residual: Array) -> float:
+        """The norm of a residual."""
+        return float(np.sqrt(residual @ residual))
+
+
+class Scheme(ABC):
+    """The settings of a method, which fit any model and any subharmonic."""
+
+    @abstractmethod
+    def _discretise(self, model: Model, laps: int, period: float, width: int) -> Discretisation:
+        """Its equations for a model with states of this width."""
+
+
+class Grid(Discretisation):
+    """A scheme that evaluates the equation of motion at equally spaced points."""
+
+    def __init__(self, model: Model, laps: int, points: int, entries: int) -> None:
+        if not isinstance(model, Oscillator) or model.stops:
+            raise InputError("a System or a rigid stop needs the scheme Shooting()")
+        require_room(max(entries, 4 * points * model.size**2))
+        self.laps, self.points, self.size, self.mass = laps, points, model.size, model.mass
+        self.kinked = len(model.surfaces[1]) > 0
+        self._load: tuple[object, Array] = (None, np.empty(0))
+
+    @abstractmethod
+    def motion(self, period: float, z: Array) -> Array:
+        """q, q' and q'' at the points, stacked."""
+
+    def states(self, model: Oscillator, period: float, z: Array) -> Array:
+        return np.hstack(list(self.motion(period, z)[:2]))
+
+    def rates(self, model: Oscillator, period: float, z: Array) -> Array:
+        return np.hstack(list(self.motion(period, z)[1:]))
+
+    def imbalance(self, model: Oscillator, motion: Array) -> Array:
+        """M q'' + B q' + K q + f_nl - f at the points: Fey (3.16)."""
+        source, load = self._load
+        if source is not model.load:
+            load = model.excitation(2 * np.pi * self.laps / self.points * np.arange(self.points))
+            self._load = model.load, load
+        q, v, a = motion
+        linear = a.dot(model.mass.T) + v.dot(model.damping.T) + q.dot(model.stiffness.T)
+        return np.asarray(linear + model.force(q, v) - load)
+
+    def transitions(self, model: Oscillator, period: float, z: Array) -> Array:
+        """Newmark's constant average acceleration on Fey (4.1), from each point to the next."""
+        q, v, _ = self.motion(period, z)
+        by_q, by_v = model.derivatives(q, v)
+        size, half = self.size, period / self.points / 2
+        spring, damper = half * (model.stiffness + by_q), half * (model.damping + by_v)
+        next_spring, next_damper = (np.concatenate([m[1:], m[:1]]) for m in (spring, damper))
+        left = model.mass + next_damper + half * next_spring
+        right = np.concatenate([-spring - next_spring, model.mass - damper - half * next_spring], 2)
+        velocity = right / left if size == 1 else np.linalg.solve(left, right)
+        displacement = half * velocity + (
+            np.eye(size, 2 * size) + half * np.eye(size, 2 * size, size)
+        )
+        return np.concatenate([displacement, velocity], axis=1)
+
+
+def resampled(rows: Array, count: int) -> Array:
+    """Periodic samples at another number of equal intervals."""
+    if len(rows) % count == 0:
+        return rows[:: len(rows) // count]
+    from scipy.interpolate import CubicSpline
+
+    closed = np.vstack([rows, rows[:1]])
+    spline = CubicSpline(np.linspace(0, 1, len(closed)), closed, bc_type="periodic")
+    return np.asarray(spline(np.arange(count) / count), dtype=float)
+
+
+def require_room(entries: int) -> None:
+    """Refuse matrices that would not fit in memory."""
+    _require.whole("the number of matrix entries that the scheme needs", entries, 1, MOST_ENTRIES)

@@ -1,0 +1,66 @@
+"""Rheinboldt's way from a bifurcation to the secondary branch (Fey 5.3)."""
+
+import numpy as np
+
+from vibref import ConvergenceError
+from vibref._types import Array
+from vibref.periodic._bifurcations import asymmetry
+from vibref.periodic._equations import Equations
+from vibref.periodic._path import Station, correct, orbit_at
+
+
+def secondary(
+    old: Station, kind: str, distance: float, limits: tuple[float, float]
+) -> tuple[Equations, Array, Array]:
+    """The equations of the new branch, a point of it, and the direction away from the old one.
+
+    Fey (5.1) steps a distance ε along the null vector u of the Jacobian, and corrects only along
+    the old branch and at right angles to u. The old branch has no part along u, so it is no
+    solution. We solve those equations by Newton's method, where (5.2) keeps the first Jacobian.
+    """
+    orbit, before = old.orbit, old.equations
+    copies = 2 if kind == "flip" else 1
+    width = orbit.states.shape[1]
+    grid = orbit.scheme._discretise(
+        orbit.model, copies * orbit.subharmonic, copies * orbit.period, width
+    )
+    equations = Equations(before.family, before.scheme, grid, before.autonomous, limits)
+    x = np.r_[grid.pack(np.tile(orbit.states, (copies, 1))), copies * old.x[-2], old.x[-1]]
+    metric = equations.metric(x)
+    null = _null_vector(equations, x, kind == "flip")
+    null /= metric.norm(null)
+    across = metric.weigh(null)
+    if kind == "branch point":  # without a symmetry, the old branch is not at right angles to u
+        across[-1] -= across @ old.tangent / old.tangent[-1]
+    for factor in (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256, 4, 16):
+        step = distance * factor * null
+        try:
+            found = correct(equations, x + step, metric, across=across)[0]
+        except ConvergenceError:
+            continue
+        moved = metric.norm(found - x)
+        near = moved < (30 * abs(distance) * factor if kind == "branch point" else 0.5)
+        if kind == "symmetry-breaking":
+            q = orbit_at(equations, found).displacement
+            near &= bool(
+                np.linalg.norm(asymmetry(q)) > 1e-3 * metric.norm(step) * np.linalg.norm(q)
+            )
+        if not grid.kinked:  # a multiplier far from 1 may have been through the next bifurcation
+            near &= bool(np.abs(orbit_at(equations, found).multipliers.values - 1).min() < 0.3)
+        if near and limits[0] <= found[-1] <= limits[1]:
+            return equations, found, step if kind != "branch point" else found - x
+    raise ConvergenceError(f"no second branch is found at the {kind} at {old.parameter:.8g}", orbit)
+
+
+def _null_vector(equations: Equations, x: Array, alternating: bool) -> Array:
+    """By inverse iteration. After a flip, the vector changes sign from one half to the other."""
+    linear, grid = equations.linearise(x, slope=False), equations.grid
+    z = np.sin(np.arange(1, len(x) - 1) ** 2.0)  # a fixed start that favours no direction
+    for _ in range(8):
+        (null,) = linear.solve(z[:, None])
+        if alternating:
+            null[:-2] -= grid.shifted(null[:-2], grid.laps // 2)
+            null[-2] = 0.0
+        null /= null[np.abs(null).argmax()]
+        z = null[:-2]
+    return np.asarray(null)

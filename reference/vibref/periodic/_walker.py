@@ -1,0 +1,120 @@
+"""Path following: the tangent predictor, the step control and the guards (Fey 3.4)."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from vibref import ConvergenceError
+from vibref._types import Array
+from vibref.periodic._equations import SHORT, Equations, Metric
+from vibref.periodic._path import Station, Steps, correct
+
+
+class Walker:
+    """Takes one step after another, and remembers their length."""
+
+    def __init__(self, equations: Equations, steps: Steps) -> None:
+        self.equations, self.steps = equations, steps
+        self.length = min(steps.first, steps.largest)
+        self.floor = 0.0  # the least scale of z, which lets a path pass through rest
+
+    def start(self, x: Array, heading: Array) -> Station:
+        """The first point, from a solution."""
+        linear = self.equations.linearise(x)
+        if not x[:-2].any():
+            span = self.equations.limits[1] - self.equations.limits[0]
+            self.floor = 1e-2 * span * self.equations.size(linear.slope[:-2])
+        return Station.at(self.equations, x, linear, self._metric(x), heading)
+
+    def advance(self, here: Station) -> tuple[Station, tuple[float, float]]:
+        """The next point, and the angles β1 and β2 of the step in degrees."""
+        self.floor = max(self.floor, 1e-3 * here.metric.scales[0])
+        while True:
+            try:
+                return self._attempt(here)
+            except ConvergenceError as error:
+                if self.length < SHORT:
+                    with suppress(ConvergenceError):
+                        return self._turn_corner(here)
+                self.shorten(error)
+
+    def shorten(self, cause: ConvergenceError) -> None:
+        """Halve the step, or give up."""
+        self.length /= 2
+        if self.length < self.steps.smallest:
+            raise ConvergenceError(f"even at the smallest step, {cause}") from None
+
+    def _metric(self, x: Array) -> Metric:
+        if self.steps.scales is None:
+            return self.equations.metric(x, self.floor)
+        size, span = self.steps.scales
+        return Metric(self.equations.grid, (size, x[-2] or 1.0, span))
+
+    def _attempt(self, here: Station) -> tuple[Station, tuple[float, float]]:
+        equations, steps, metric = self.equations, self.steps, here.metric
+        low, high = equations.limits
+        x, contraction = here.x + self.length * here.tangent, 0.0  # Fey (3.46)
+        if low <= x[-1] <= high:
+            x, linear, contraction = correct(equations, x, metric, steps)
+        if lands := not low <= x[-1] <= high:
+            limit = min(max(x[-1], low), high)
+            if limit == here.parameter:
+                raise ConvergenceError("the path turns back at once")
+            x = here.x + (limit - here.x[-1]) / (x[-1] - here.x[-1]) * (x - here.x)
+            x[-1] = limit
+            across = np.eye(1, len(x), len(x) - 1)[0]
+            x, linear, _ = correct(equations, x, metric, steps, across=across)
+        there = Station.at(equations, x, linear, self._metric(x), here.tangent)
+        chord, (beta1, beta2), (back1, back2) = _angles(metric, here, there)
+        if lands and chord < SHORT:
+            return there, (beta1, beta2)
+        bend = max(beta1, back1) / (steps.angle or math.inf)
+        bend = max(bend, max(beta2, back2) / (steps.shape_angle or math.inf))
+        crosses = there.orientation != here.orientation
+        if chord <= equations.corner and max(beta1, back1) < 45 and not crosses:
+            bend = 0.0
+        if bend > 1 or (chord < self.length / 4 and not lands):
+            raise ConvergenceError("the path bends too sharply")
+        if steps.crossing and crosses and chord > steps.crossing:
+            raise ConvergenceError("the step crosses another branch")
+        slow = steps.contraction and contraction > steps.contraction / 4
+        growth = min(1.0 if slow else 2.0, 0.7 / max(bend, 0.1))
+        self.length = min(max(self.length * growth, steps.smallest), steps.largest)
+        return there, (beta1, beta2)
+
+    def _turn_corner(self, here: Station) -> tuple[Station, tuple[float, float]]:
+        """Leave along the tangent from just beyond a corner, keeping the orientation."""
+        equations, metric = self.equations, here.metric
+        probe = here.x + 2 * self.length * here.tangent
+        beyond = Station.at(equations, probe, equations.linearise(probe), metric, here.tangent)
+        heading = beyond.tangent if beyond.orientation == here.orientation else -beyond.tangent
+        guess = probe + 8 * self.length * heading
+        x, linear, _ = correct(equations, guess, metric, across=metric.weigh(heading))
+        there = Station.at(equations, x, linear, self._metric(x), heading)
+        low, high = equations.limits
+        if metric.norm(x - guess) > 4 * self.length or not low < x[-1] < high:
+            raise ConvergenceError("there is no way round the corner")
+        if there.orientation != here.orientation:
+            there = replace(there, tangent=-there.tangent)
+        self.length *= 8
+        return there, _angles(metric, here, there)[1]
+
+
+def _angles(
+    metric: Metric, here: Station, there: Station
+) -> tuple[float, tuple[float, float], tuple[float, float]]:
+    """The length of the chord, and (β1, β2) at each of its ends: Fey (3.54), (3.55)."""
+    rows = np.array([there.x - here.x, here.tangent, there.tangent])
+    weighed = np.array([metric.weigh(row) for row in rows])
+    whole, shape = (weighed @ rows.T).tolist(), (weighed[:, :-1] @ rows[:, :-1].T).tolist()
+
+    def angle(products: list[list[float]], end: int) -> float:
+        lengths = math.sqrt(abs(products[0][0] * products[end][end]))
+        if not lengths or products[0][0] < 1e-12 * whole[0][0]:  # z stands still
+            return 0.0
+        return math.degrees(math.acos(max(-1.0, min(1.0, products[0][end] / lengths))))
+
+    chord = math.sqrt(abs(whole[0][0]))
+    return chord, (angle(whole, 1), angle(shape, 1)), (angle(whole, 2), angle(shape, 2))
