@@ -1,13 +1,15 @@
 """A branch of periodic solutions, and its bifurcations."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize_scalar
 
-from vibref import _require
+from vibref import ConvergenceError, _require
 from vibref._types import Array, ComplexArray
 from vibref.periodic._bifurcations import KINDS, locate
 from vibref.periodic._orbit import Orbit
@@ -67,6 +69,18 @@ class Branch:
     def stable(self) -> NDArray[np.bool_]:
         """Whether each point is stable. At a bifurcation, round-off decides."""
         return np.array([orbit.stable for orbit in self.orbits])
+
+    @property
+    def stable_steps(self) -> NDArray[np.bool_]:
+        """Whether the stretch from each point to the next is stable."""
+        marked, stable = {point.index for point in self.bifurcations}, []
+        for k, (here, there) in enumerate(pairwise(self._stations)):
+            witness = there if k in marked else here
+            if k in marked and k + 1 in marked:
+                with suppress(ConvergenceError):
+                    witness = here.between(there, 0.5)
+            stable.append(witness.orbit.stable)
+        return np.array(stable, dtype=bool)
 
     def peaks(self, at: int | ArrayLike = 0) -> Array:
         """The largest |y| at each point, as in ``Orbit.peak``."""

@@ -136,7 +136,7 @@ class _Tracer:
         kinds = until if isinstance(until, Iterable) and not isinstance(until, str) else [until]
         self.until = {_require.one_of("kind", kind, KINDS) for kind in kinds}
         self.stop, self.steps, self.stability = stop, steps or Steps(), stability
-        self.progress = progress
+        self.progress, self.widest = progress, 0.0
         self.stations: list[Station] = []
         self.bifurcations: list[Bifurcation] = []
         self.angles: list[tuple[float, float, float]] = []
@@ -161,7 +161,7 @@ class _Tracer:
         while True:
             length = walker.length
             there, angles = walker.advance(here)
-            if _through_equilibrium(here, there):
+            if self._at_equilibrium(here, there):
                 return "equilibrium"
             try:
                 found = events(here, there, self.stability)
@@ -188,6 +188,18 @@ class _Tracer:
         if there.parameter in (low, high):
             return "stop" if there.parameter == self.stop else "back"
         return ""
+
+    def _at_equilibrium(self, here: Station, there: Station) -> bool:
+        """Whether an autonomous orbit has shrunk to a thousandth, or passed through a point."""
+        equations = here.equations
+        if not equations.autonomous:
+            return False
+        before, after = (
+            s.x[-2] * equations.grid.drift(*equations.split(s.x)) for s in (here, there)
+        )
+        overlap = float(before @ equations.grid.weigh(after))
+        self.widest = max(self.widest, overlap)
+        return overlap <= 1e-6 * self.widest
 
     def _mark(self, event: Event) -> None:
         station, index = event.station, len(self.stations)
@@ -240,12 +252,3 @@ def _reach(here: Station, there: Station) -> float:
     """How many more such steps would bring a multiplier to ±1, at the present rate."""
     pairs = [(distance(here, point), distance(there, point)) for point in (1, -1)]
     return min([b / (a - b) for a, b in pairs if a * b > 0 and abs(b) < abs(a)], default=np.inf)
-
-
-def _through_equilibrium(here: Station, there: Station) -> bool:
-    """Whether an autonomous orbit has shrunk to a point, and come out half a period later."""
-    equations = here.equations
-    if not equations.autonomous:
-        return False
-    before, after = (equations.grid.drift(*equations.split(s.x)) for s in (here, there))
-    return bool(before @ equations.grid.weigh(after) <= 0)
