@@ -14,7 +14,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from vibref import ConvergenceError
 from vibref._types import Array, ComplexArray
-from vibref.periodic._equations import SHORT
+from vibref.periodic._equations import SHORT, Equations
 from vibref.periodic._path import Station, orbit_at
 from vibref.periodic._scheme import resampled
 
@@ -37,9 +37,11 @@ def events(a: Station, b: Station, stability: bool) -> list[Event]:
         return [merger]
     found = []
     if crosses:
-        found.append(_branch_point(a, b, turns))
-        if found[0].merges:
-            return found
+        crossing = _branch_point(a, b, turns)
+        if crossing.merges:
+            return [crossing]
+        if a.equations.grid.resolves(null_vector(a.equations, crossing.station.x)[:-2]):
+            found.append(crossing)
     elif turns:
         share, station = locate(a, b, lambda s: s.tangent[-1] / a.metric.norm(s.tangent))
         found.append(Event(share, "fold", station))
@@ -90,6 +92,20 @@ def asymmetry(states: Array) -> Array:
     """The part of a motion that breaks q(t + T/2) = -q(t), about the mean."""
     first, second = np.split(resampled(states, len(states) + len(states) % 2), 2)
     return np.asarray((first + second) / 2 - states.mean(axis=0))
+
+
+def null_vector(equations: Equations, x: Array, alternating: bool = False) -> Array:
+    """That of the Jacobian, by inverse iteration. After a flip, it changes sign every half."""
+    linear, grid = equations.linearise(x, slope=False), equations.grid
+    z = np.sin(np.arange(1, len(x) - 1) ** 2.0)  # a fixed start that favours no direction
+    for _ in range(8):
+        (null,) = linear.solve(z[:, None])
+        if alternating:
+            null[:-2] -= grid.shifted(null[:-2], grid.laps // 2)
+            null[-2] = 0.0
+        null /= null[np.abs(null).argmax()]
+        z = null[:-2]
+    return np.asarray(null)
 
 
 def _pairing(station: Station) -> tuple[float, bool]:

@@ -62,7 +62,9 @@ def deferred_correction(orbit: Orbit) -> Correction:
 def jacobian(orbit: Orbit) -> sparse.csr_array:
     """∂h/∂z of a solution by Differences, in N/m: a band with two corners (Fey appendix D)."""
     model, grid, _ = _on_a_grid(orbit)
-    blocks = grid.blocks(model, orbit.period, grid.motion(orbit.period, orbit._z))
+    blocks = grid.blocks(
+        model, orbit.period, *model.derivatives(orbit.displacement, orbit.velocity)
+    )
     return sparse.csr_array((blocks.ravel(), block_indices(*blocks.shape[:3])))
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from vibref import InputError, _require
 from vibref._types import Array
 from vibref.oscillators import Oscillator
-from vibref.periodic._linear import CyclicFactors, Factors
-from vibref.periodic._scheme import Grid, Model, Scheme, resampled
+from vibref.periodic._linear import CyclicFactors
+from vibref.periodic._scheme import Grid, Linearisation, Model, Scheme, resampled
 
 # For each order, the weights of the points in q' Δt and in q'' Δt²
 STENCILS = {
@@ -22,7 +22,8 @@ class Differences(Scheme):
     """Central differences of order 2 or 4: Fey (3.8), (3.9) or (3.38), (3.39).
 
     ``points`` counts those in one period of the load, so a 1/n subharmonic gets n times as many.
-    The multipliers come from Newmark's method on the same points, which is of order 2.
+    The multipliers come from the same points: by Newmark's method for order 2 or an odd number
+    of points, and otherwise by the Hermite-Simpson rule, its counterpart of order 4.
     """
 
     points: int = 256
@@ -41,7 +42,7 @@ class DifferenceGrid(Grid):
     """z holds the displacements at all points: Fey (3.21)."""
 
     def __init__(self, model: Model, laps: int, points: int, order: int, size: int) -> None:
-        super().__init__(model, laps, points, 3 * (order + 1) * points * size**2)
+        super().__init__(model, laps, points, 3 * (order + 1) * points * size**2, order)
         self.stencil = STENCILS[order]
         self.neighbours = (np.arange(points) + np.arange(order + 1)[:, None] - order // 2) % points
 
@@ -59,19 +60,26 @@ class DifferenceGrid(Grid):
     def residual(self, model: Oscillator, period: float, z: Array) -> Array:
         return self.imbalance(model, self.motion(period, z)).ravel()
 
-    def blocks(self, model: Oscillator, period: float, motion: Array) -> Array:
+    def blocks(self, model: Oscillator, period: float, by_q: Array, by_v: Array) -> Array:
         """The derivative of the equation at each point by the displacements of each neighbour."""
-        by_q, by_v = model.derivatives(motion[0], motion[1])
         first, second = self.stencil[:, :, None, None, None]
         rate = self.points / period
         blocks = first * (rate * (model.damping + by_v)) + second * (rate * rate * model.mass)
         blocks[len(blocks) // 2] += model.stiffness + by_q
         return np.asarray(blocks)
 
-    def linearise(self, model: Oscillator, period: float, z: Array) -> tuple[Array, Factors]:
+    def linearise(self, model: Oscillator, period: float, z: Array) -> Linearisation:
         motion = self.motion(period, z)
-        factors = CyclicFactors(self.blocks(model, period, motion))
-        return self.imbalance(model, motion).ravel(), factors
+        by_q, by_v = model.derivatives(motion[0], motion[1])
+        return (
+            self.imbalance(model, motion).ravel(),
+            CyclicFactors(self.blocks(model, period, by_q, by_v)),
+            self.by_period(model, period, motion, by_v).ravel(),
+        )
+
+    def resolves(self, z: Array) -> bool:
+        """A stiff mode can resonate as a saw-tooth from point to point, which no damper feels."""
+        return bool(np.roll(z, self.size) @ self.weigh(z) > 0)
 
     def drift(self, model: Oscillator, period: float, z: Array) -> Array:
         return np.asarray(self.motion(period, z)[1].ravel())

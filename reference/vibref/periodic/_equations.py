@@ -12,11 +12,22 @@ import numpy as np
 
 from vibref import ConvergenceError, InputError
 from vibref._types import Array
+from vibref.oscillators import Oscillator
 from vibref.periodic._linear import Factors
 from vibref.periodic._scheme import Discretisation, Model, Scheme
 
 NUDGE = 1e-6  # the relative step of the differences by T and by r
 SHORT = 1e-5  # a path that still bends sharply over a step this short has a corner
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The family of one model at every frequency."""
+
+    model: Oscillator
+
+    def __call__(self, frequency: float) -> Oscillator:
+        return self.model.replace(frequency=frequency)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,25 +117,28 @@ class Equations:
     def linearise(self, x: Array, *, slope: bool = True) -> Linear:
         """Fey (3.24) and (3.43), which share one decomposition."""
         model, period, z = self.split(x)
-        residual, factors = self.grid.linearise(model, period, z)
+        residual, factors, by_period = self.grid.linearise(model, period, z)
         border = None
         if self.autonomous:  # the phase condition: no correction may shift the solution in time
-            by_period = self._difference(x, residual, -2, NUDGE * period)
+            if by_period is None:
+                by_period = self._difference(x, residual, -2, NUDGE * period)
             phase = self.grid.weigh(self.grid.drift(model, period, z))
             border = by_period, factors.solve(by_period[:, None])[:, 0], phase
             if not phase @ border[1]:
                 raise ConvergenceError("the iteration has come to an equilibrium")
         linear = Linear(self.grid.misfit(residual), factors, border)
-        if slope:
+        if not slope:
+            (linear.step,) = -linear.solve(residual[:, None])
+            return linear
+        if isinstance(self.family, Sweep) and by_period is not None:
+            by_parameter = by_period * (-period / x[-1])
+        else:
             low, high = self.limits
             nudge = min(NUDGE * max(abs(x[-1]), (high - low) / 10), (high - low) / 2)
-            by_parameter = self._difference(
-                x, residual, -1, math.copysign(nudge, low + high - 2 * x[-1])
-            )
-            linear.step, linear.slope = -linear.solve(np.array([residual, by_parameter]).T)
-            linear.slope[-1] = 1.0
-        else:
-            (linear.step,) = -linear.solve(residual[:, None])
+            inward = math.copysign(nudge, low + high - 2 * x[-1])
+            by_parameter = self._difference(x, residual, -1, inward)
+        linear.step, linear.slope = -linear.solve(np.array([residual, by_parameter]).T)
+        linear.slope[-1] = 1.0
         return linear
 
     def size(self, z: Array) -> float:

@@ -11,6 +11,7 @@ from vibref._types import Array
 from vibref.oscillators import Oscillator
 from vibref.periodic._bifurcations import KINDS, Event, distance, events, locate
 from vibref.periodic._branch import Bifurcation, Branch
+from vibref.periodic._equations import Sweep
 from vibref.periodic._orbit import Orbit
 from vibref.periodic._path import Station, Steps
 from vibref.periodic._scheme import Model, Scheme
@@ -59,8 +60,7 @@ def follow(
     if not (back <= start < stop or stop < start <= back):
         raise InputError(f"start must differ from stop, and lie between it and back: not {start}")
     if isinstance(family, Oscillator):
-        model = family
-        family = lambda frequency: model.replace(frequency=frequency)  # noqa: E731
+        family = Sweep(family)
     elif not callable(family):
         raise InputError("family must be an Oscillator, or a function that returns a model")
     for end in (stop, back):

@@ -9,7 +9,7 @@ from vibref import InputError, _require
 from vibref._types import Array
 from vibref.oscillators import Oscillator
 from vibref.periodic._linear import Factors
-from vibref.periodic._scheme import Grid, Model, Scheme, resampled
+from vibref.periodic._scheme import Grid, Linearisation, Model, Scheme, resampled
 
 
 @dataclass(frozen=True)
@@ -18,8 +18,8 @@ class HarmonicBalance(Scheme):
 
     A number of ``harmonics`` keeps the mean and everything up to that multiple of the load's
     frequency. A list keeps just those multiples of the solution's own frequency: (1, 3) is Fey
-    (E.2), or (E.5) for a 1/3 subharmonic. The forces are sampled, and the multipliers found by
-    Newmark's method, at ``points`` in each period of the load: by default 256, or 8 a harmonic.
+    (E.2), or (E.5) for a 1/3 subharmonic. The forces are sampled, and the multipliers found as for
+    Differences of order 4, at ``points`` in each period of the load: 256, or 8 for each harmonic.
     """
 
     harmonics: int | Sequence[int] = 15
@@ -52,7 +52,7 @@ class FourierGrid(Grid):
 
     def __init__(self, model: Model, laps: int, points: int, kept: Array, size: int) -> None:
         orders = np.r_[kept, kept[kept > 0]]
-        super().__init__(model, laps, points, len(orders) * size**2 * max(points, len(orders)))
+        super().__init__(model, laps, points, len(orders) * size**2 * points, 4)
         angles = np.outer(2 * np.pi / points * np.arange(points), orders)
         angles[:, len(kept) :] -= np.pi / 2
         turns = 2 * np.pi * orders
@@ -73,17 +73,20 @@ class FourierGrid(Grid):
     def residual(self, model: Oscillator, period: float, z: Array) -> Array:
         return np.ravel(self.projection @ self.imbalance(model, self.motion(period, z)))
 
-    def linearise(self, model: Oscillator, period: float, z: Array) -> tuple[Array, Factors]:
+    def linearise(self, model: Oscillator, period: float, z: Array) -> Linearisation:
         motion = self.motion(period, z)
         linear = np.array([model.stiffness, model.damping / period, model.mass / period**2])
         matrix = np.einsum("kab,kij->aibj", self.operators, linear)
-        for k, slopes in enumerate(model.derivatives(motion[0], motion[1])):
+        derivatives = model.derivatives(motion[0], motion[1])
+        for k, slopes in enumerate(derivatives):
             for i, j in np.argwhere(slopes.any(axis=0)):  # few, as the nonlinearities are local
-                matrix[:, i, :, j] += (self.projection * slopes[:, i, j] / period**k) @ self.basis[
-                    k
-                ]
-        residual = (self.projection @ self.imbalance(model, motion)).ravel()
-        return residual, Factors(matrix.reshape(len(z), len(z)))
+                weighted = self.projection * (slopes[:, i, j] / period**k)
+                matrix[:, i, :, j] += weighted @ self.basis[k]
+        return (
+            np.ravel(self.projection @ self.imbalance(model, motion)),
+            Factors(matrix.reshape(len(z), len(z))),
+            np.ravel(self.projection @ self.by_period(model, period, motion, derivatives[1])),
+        )
 
     def drift(self, model: Oscillator, period: float, z: Array) -> Array:
         return np.asarray(self.operators[1] @ z.reshape(-1, self.size)).ravel()

@@ -9,8 +9,10 @@ from vibref import InputError, _require
 from vibref._types import Array
 from vibref.oscillators import Oscillator, System
 from vibref.periodic._linear import Factors
+from vibref.periodic._variations import hermite_simpson, newmark
 
 Model: TypeAlias = Oscillator | System
+Linearisation: TypeAlias = tuple[Array, Factors, Array | None]
 MOST_ENTRIES = 100_000_000  # of a Jacobian, or of the step matrices of one orbit
 
 
@@ -33,8 +35,8 @@ class Discretisation(ABC):
         """h(z)."""
 
     @abstractmethod
-    def linearise(self, model: Any, period: float, z: Array) -> tuple[Array, Factors]:
-        """h(z), and the factors of ∂h/∂z."""
+    def linearise(self, model: Any, period: float, z: Array) -> Linearisation:
+        """h(z), the factors of ∂h/∂z, and ∂h/∂T if that comes cheaply."""
 
     @abstractmethod
     def transitions(self, model: Any, period: float, z: Array) -> Array:
@@ -56,6 +58,10 @@ class Discretisation(ABC):
         """The same solution, some load periods later."""
         return np.roll(z, -laps * len(z) // self.laps)
 
+    def resolves(self, z: Array) -> bool:
+        """Whether a null vector is a motion, and not an artefact of the scheme."""
+        return True
+
     def misfit(self, residual: Array) -> float:
         """The norm of a residual."""
         return float(np.sqrt(residual @ residual))
@@ -72,12 +78,13 @@ class Scheme(ABC):
 class Grid(Discretisation):
     """A scheme that evaluates the equation of motion at equally spaced points."""
 
-    def __init__(self, model: Model, laps: int, points: int, entries: int) -> None:
+    def __init__(self, model: Model, laps: int, points: int, entries: int, order: int) -> None:
         if not isinstance(model, Oscillator) or model.stops:
             raise InputError("a System or a rigid stop needs the scheme Shooting()")
         require_room(max(entries, 4 * points * model.size**2))
         self.laps, self.points, self.size, self.mass = laps, points, model.size, model.mass
         self.kinked = len(model.surfaces[1]) > 0
+        self.stride = 1 if order == 2 or points // laps % 2 else 2  # points a transition
         self._load: tuple[object, Array] = (None, np.empty(0))
 
     @abstractmethod
@@ -88,7 +95,7 @@ class Grid(Discretisation):
         return np.hstack(list(self.motion(period, z)[:2]))
 
     def rates(self, model: Oscillator, period: float, z: Array) -> Array:
-        return np.hstack(list(self.motion(period, z)[1:]))
+        return np.hstack(list(self.motion(period, z)[1:, :: self.stride]))
 
     def imbalance(self, model: Oscillator, motion: Array) -> Array:
         """M q'' + B q' + K q + f_nl - f at the points: Fey (3.16)."""
@@ -101,19 +108,18 @@ class Grid(Discretisation):
         return np.asarray(linear + model.force(q, v) - load)
 
     def transitions(self, model: Oscillator, period: float, z: Array) -> Array:
-        """Newmark's constant average acceleration on Fey (4.1), from each point to the next."""
         q, v, _ = self.motion(period, z)
         by_q, by_v = model.derivatives(q, v)
-        size, half = self.size, period / self.points / 2
-        spring, damper = half * (model.stiffness + by_q), half * (model.damping + by_v)
-        next_spring, next_damper = (np.concatenate([m[1:], m[:1]]) for m in (spring, damper))
-        left = model.mass + next_damper + half * next_spring
-        right = np.concatenate([-spring - next_spring, model.mass - damper - half * next_spring], 2)
-        velocity = right / left if size == 1 else np.linalg.solve(left, right)
-        displacement = half * velocity + (
-            np.eye(size, 2 * size) + half * np.eye(size, 2 * size, size)
-        )
-        return np.concatenate([displacement, velocity], axis=1)
+        along = model.damping + by_v, model.stiffness + by_q, period / self.points
+        if self.stride == 1:
+            return newmark(model.mass, *along)
+        return hermite_simpson(model.inverse_mass, *along)
+
+    def by_period(self, model: Oscillator, period: float, motion: Array, by_v: Array) -> Array:
+        """The derivative of the imbalance by the period, at fixed displacements."""
+        _, v, a = motion
+        drag = np.einsum("kij,kj->ki", model.damping + by_v, v)
+        return np.asarray((a.dot(2 * model.mass.T) + drag) / -period)
 
 
 def resampled(rows: Array, count: int) -> Array:

@@ -9,7 +9,14 @@ from vibref import ConvergenceError, InputError, _require, integration
 from vibref._types import Array
 from vibref.oscillators import Oscillator
 from vibref.periodic._linear import Factors
-from vibref.periodic._scheme import Discretisation, Model, Scheme, require_room, resampled
+from vibref.periodic._scheme import (
+    Discretisation,
+    Linearisation,
+    Model,
+    Scheme,
+    require_room,
+    resampled,
+)
 
 
 @dataclass(frozen=True)
@@ -64,13 +71,13 @@ class Segments(Discretisation):
     def residual(self, model: Model, period: float, z: Array) -> Array:
         return self._gaps(self._runs(model, period, z), z)
 
-    def linearise(self, model: Model, period: float, z: Array) -> tuple[Array, Factors]:
+    def linearise(self, model: Model, period: float, z: Array) -> Linearisation:
         runs = self._runs(model, period, z, tangent=True)
         matrix = np.zeros((self.count, self.width, self.count, self.width))
         for k, run in enumerate(runs):
             matrix[k, :, k] = run.tangent
             matrix[k, :, (k + 1) % self.count] -= np.eye(self.width)
-        return self._gaps(runs, z), Factors(matrix.reshape(len(z), len(z)))
+        return self._gaps(runs, z), Factors(matrix.reshape(len(z), len(z))), None
 
     def transitions(self, model: Model, period: float, z: Array) -> Array:
         return np.array([run.tangent for run in self._runs(model, period, z, tangent=True)])

@@ -149,7 +149,7 @@ class _Homotopy(Equations):
     offset: Array = field(default_factory=lambda: np.empty(0))
 
     def linearise(self, x: Array, *, slope: bool = True) -> Linear:
-        residual, factors = self.grid.linearise(*self.split(x))
+        residual, factors, _ = self.grid.linearise(*self.split(x))
         residual -= (1 - x[-1]) * self.offset
         linear = Linear(self.grid.misfit(residual), factors, None)
         linear.step, linear.slope = -linear.solve(np.array([residual, self.offset]).T)

@@ -4,7 +4,7 @@ import numpy as np
 
 from vibref import ConvergenceError
 from vibref._types import Array
-from vibref.periodic._bifurcations import asymmetry
+from vibref.periodic._bifurcations import asymmetry, null_vector
 from vibref.periodic._equations import Equations
 from vibref.periodic._path import Station, correct, orbit_at
 
@@ -27,7 +27,7 @@ def secondary(
     equations = Equations(before.family, before.scheme, grid, before.autonomous, limits)
     x = np.r_[grid.pack(np.tile(orbit.states, (copies, 1))), copies * old.x[-2], old.x[-1]]
     metric = equations.metric(x)
-    null = _null_vector(equations, x, kind == "flip")
+    null = null_vector(equations, x, kind == "flip")
     null /= metric.norm(null)
     across = metric.weigh(null)
     if kind == "branch point":  # without a symmetry, the old branch is not at right angles to u
@@ -50,17 +50,3 @@ def secondary(
         if near and limits[0] <= found[-1] <= limits[1]:
             return equations, found, step if kind != "branch point" else found - x
     raise ConvergenceError(f"no second branch is found at the {kind} at {old.parameter:.8g}", orbit)
-
-
-def _null_vector(equations: Equations, x: Array, alternating: bool) -> Array:
-    """By inverse iteration. After a flip, the vector changes sign from one half to the other."""
-    linear, grid = equations.linearise(x, slope=False), equations.grid
-    z = np.sin(np.arange(1, len(x) - 1) ** 2.0)  # a fixed start that favours no direction
-    for _ in range(8):
-        (null,) = linear.solve(z[:, None])
-        if alternating:
-            null[:-2] -= grid.shifted(null[:-2], grid.laps // 2)
-            null[-2] = 0.0
-        null /= null[np.abs(null).argmax()]
-        z = null[:-2]
-    return np.asarray(null)
