@@ -1,6 +1,6 @@
 """Time the marking of a class with ten light questions, and of one a fifth of its size.
 
-    python validation/benchmarks/grading.py [STUDENTS] [JOBS]
+    python validation/benchmarks/grading.py [STUDENTS]
 
 The goal is 300 students in 180 s on two cores, with time linear in the size of the class. Each
 student imports NumPy and SciPy and solves every question. The CPU time is for Linux and macOS.
@@ -74,7 +74,7 @@ def equation_type(a, b, c):
 """
 
 
-def mark(students: int, jobs: int) -> None:
+def mark(students: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
         lines = [
@@ -86,7 +86,7 @@ def mark(students: int, jobs: int) -> None:
         for number in range(students):
             (root / "in" / f"student{number}.py").write_text(SUBMISSION)
         start, used = time.perf_counter(), sum(os.times()[:4])
-        grades = grading.grade(root / "hw.toml", root / "in", root / "out", jobs=jobs)
+        grades = grading.grade(root / "hw.toml", root / "in", root / "out", jobs=2)
         wall, cpu = time.perf_counter() - start, sum(os.times()[:4]) - used
     full = sum(grades.total(student) == len(QUESTIONS) for student in grades.marks)
     print(
@@ -97,6 +97,6 @@ def mark(students: int, jobs: int) -> None:
 
 
 if __name__ == "__main__":
-    size, processes = (*map(int, sys.argv[1:]), *(300, 2)[len(sys.argv) - 1 :])
-    for count in (max(1, size // 5), size):
-        mark(count, processes)
+    size = int(sys.argv[1]) if sys.argv[1:] else 300
+    mark(max(2, size // 5))
+    mark(max(2, size))

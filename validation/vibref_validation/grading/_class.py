@@ -166,8 +166,10 @@ def _pool(jobs: int) -> Iterator[Executor]:
         pool = loky.ProcessPoolExecutor(jobs, timeout=10, initializer=_prepare, initargs=(scratch,))
         try:
             yield pool
-        finally:
+        except BaseException:
             pool.shutdown(kill_workers=True)
+            raise
+        pool.shutdown()
 
 
 def _prepare(scratch: str) -> None:

@@ -21,6 +21,7 @@ from typing import IO, Any
 import psutil
 
 from vibref import InputError
+from vibref_validation.grading._forks import Fork, fork
 from vibref_validation.grading._harness.source import FILE
 
 MOST_OUTPUT = 4_000_000  # bytes a question
@@ -62,7 +63,8 @@ class Setting:
         options = {"env": env, "start_new_session": True}
         if self.user is None:
             return options
-        env.pop("XDG_CACHE_HOME", None)
+        for name in ("XDG_CACHE_HOME", "MPLCONFIGDIR"):
+            env.pop(name, None)
         return options | {"user": self.user[0], "group": self.user[1], "extra_groups": []}
 
 
@@ -82,9 +84,10 @@ class Process:
         self._scratch = tempfile.TemporaryDirectory(prefix="vibref-", ignore_cleanup_errors=True)
         root, options = Path(self._scratch.name), setting.launch()
         _furnish(root, files, setting.user)
-        for name in ("TMPDIR", "TEMP", "TMP", *(["HOME"] if setting.user else [])):
-            options["env"][name] = str(root)
-        self._child = subprocess.Popen(
+        if setting.user:
+            options["env"]["HOME"] = str(root)
+        forked = None if setting.user else fork(files[FILE], root, options, START_SECONDS)
+        self._child: Fork | subprocess.Popen[bytes] = forked or subprocess.Popen(
             [setting.python or sys.executable, "-m", "_harness"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -158,7 +161,8 @@ class Process:
         for process in (self._watched, *others):
             with suppress(psutil.Error):
                 process.kill()
-        self._child.wait()
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(START_SECONDS)
         with suppress(OSError):
             assert self._child.stdin
             self._child.stdin.close()
@@ -200,7 +204,7 @@ class Process:
         with suppress(subprocess.TimeoutExpired):
             self._child.wait(2)
         self.close()
-        status = self._child.returncode
+        status = self._child.returncode or 0
         if -status in signal.valid_signals():
             return StoppedError(f"crashed the interpreter ({signal.strsignal(-status)})", line)
         return StoppedError(f"ended the interpreter (exit status {status})", line)

@@ -74,7 +74,25 @@ def test_a_broken_function_costs_only_its_question(course, body, message):
 
 
 @posix
-@pytest.mark.parametrize("body", [SPIN, "import time; time.sleep(30)"])
+@pytest.mark.parametrize(
+    "kind", ["a growing list", "endless printing", "hard exit", "crash", "stdin", "reference"]
+)
+def test_so_it_does_where_scipy_is_imported_beforehand(course, kind):
+    body, message = BODIES[kind]
+    marks = course.mark(f"def spring(k):\n    {body}\n{course.string}import scipy", timeout=60)
+    assert scores(marks) == [0, 10]
+    assert message in marks[0].feedback
+
+
+def test_no_student_inherits_anything_from_another(course):
+    course.hand_in("abe.py", "import scipy.optimize as o; o.brentq = None; open('x', 'w')")
+    code = "import os, scipy.optimize\ndef spring(k):\n    assert not os.path.exists('x')\n"
+    code += "    return {'omega': scipy.optimize.brentq(lambda x: x * x - k, 0, 99)}"
+    assert course.mark(code)[0].score == 10
+
+
+@posix
+@pytest.mark.parametrize("body", [SPIN, f"{SPIN}  # scipy", "import time; time.sleep(30)"])
 def test_an_endless_loop_costs_only_its_question(course, body):
     course.assignment("string", "spring")
     text = (course.root / "hw.toml").read_text().replace("points", "timeout = 0.5\npoints", 1)

@@ -150,8 +150,9 @@ def main() -> None:
     if sys.platform != "win32":
         faulthandler.register(signal.SIGUSR1, replies, all_threads=False)
     _limit(settings["memory_mb"])
+    os.environ["TMPDIR"] = os.environ["TEMP"] = os.environ["TMP"] = os.getcwd()
     os.chdir("work")
-    sys.path[:0] = [os.path.abspath(settings["folder"]), os.getcwd()]
+    sys.path[:1] = [os.path.abspath(settings["folder"]), os.getcwd()]
     sys.argv = [FILE]
     sys.meta_path.insert(0, _Refusal())
     builtins.input = _no_input
@@ -184,4 +185,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    if sys.argv[1:]:
+        from .server import serve
+
+        serve(sys.argv[1:])
     main()
