@@ -38,6 +38,8 @@ def read_roster(path: str | os.PathLike[str], encoding: str | None = None) -> li
     lines: dict[str, int] = {}
     for line, cells in table.rows:
         name = _normal(cells["student"])
+        if name == "```":  # the end of a table pasted from Markdown
+            continue
         if not name:
             raise InputError(f"{path}, line {line} names no student")
         if len(_escaped(name).encode()) > MOST_NAME_BYTES:

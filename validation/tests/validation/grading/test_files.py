@@ -78,8 +78,9 @@ def test_a_bad_assignment_gets_one_line(tmp_path, vibref, text, message):
         "student\nBubák\n007\n".encode("utf-8-sig"),
         "Course 1\r\n\r\nGroup; Student \r\nA; Bubák\r\n;\r\nB;007\r\n".encode("utf-16"),
         "Name\tStudent ID\nOne\tBuba\u0301k\nTwo\t007".encode(),
+        "```csv\nstudent\nBubák\n007\n```".encode(),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_a_roster_is_read_however_it_was_saved(tmp_path, content):
     (tmp_path / "r.csv").write_bytes(content)
