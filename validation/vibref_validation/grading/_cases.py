@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vibref import ConvergenceError, InputError
+from vibref import InputError
 from vibref_exercises import Answer, Exercise, Real
 from vibref_validation._judge import judge
 from vibref_validation._plain import plain
@@ -110,7 +110,7 @@ def _confirmed(question: Question, parameters: dict[str, Any]) -> Answer | None:
             for name, value in (item for other in others for item in other.items()):
                 if name in answer and not _agree(exercise, name, answer[name], value):
                     return None
-    except (ConvergenceError, InputError, ArithmeticError, ValueError, RuntimeError):
+    except Exception:  # a case that either cannot solve must not stop the marking of a class
         return None
     return answer
 

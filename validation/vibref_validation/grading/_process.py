@@ -97,6 +97,7 @@ class Process:
         )
         self._watched = psutil.Process(self._child.pid)
         self._offspring: set[psutil.Process] = set()
+        self._helpers: set[psutil.Process] = set()
         self._replies: Queue[bytes] = Queue()
         self._printed, self._last_printed, self._closed = 0, b"", False
         self.allow(START_SECONDS)
@@ -123,9 +124,13 @@ class Process:
         except StoppedError as error:
             said = " ".join(self._last_printed.decode(errors="replace").split())
             raise InputError(f"cannot start Python for student code: it {error}. {said}") from None
+        self._helpers = set(self._descendants())  # on Windows, Python is a launcher's child
 
-    def receive(self) -> dict[str, Any]:
-        """The next reply. Raises StoppedError, and closes, at a limit or a crash."""
+    def receive(self, *, lenient: bool = False) -> dict[str, Any]:
+        """The next reply. Raises StoppedError, and closes, at a limit or a crash.
+
+        If ``lenient``, a limit stops only a step that lingers, so that no other gets the blame.
+        """
         while True:
             try:
                 line = self._replies.get(timeout=POLL)
@@ -133,9 +138,7 @@ class Process:
                 line = b"" if self._child.poll() is not None and self._replies.empty() else b"\n"
             if not line or line.startswith((b"Fatal Python error", b"Windows fatal exception")):
                 raise self._crashed(self._line() if line else None)
-            if self._printed > MOST_OUTPUT:
-                raise self._stopped(f"printed more than {MOST_OUTPUT / 1e6:g} MB")
-            if time.monotonic() - self._clock >= POLL and (cause := self._excess()):
+            if not (lenient and line.strip()) and (cause := self._excess()):
                 raise self._stopped(cause)
             if line.startswith(b"{"):
                 try:
@@ -143,18 +146,15 @@ class Process:
                 except (ValueError, RecursionError):
                     raise self._stopped("sent an answer that is too large to read") from None
 
-    def others(self) -> list[psutil.Process]:
-        """The processes that the code has started and that still run."""
-        with suppress(psutil.Error):
-            self._offspring.update(self._watched.children(recursive=True))
-        self._offspring = set(filter(_is_alive, self._offspring))
-        return list(self._offspring)
+    def left_others(self) -> bool:
+        """Whether a process that the code has started still runs."""
+        return not self._helpers.issuperset(self._descendants())
 
     def close(self) -> None:
         """End the process and all that it started, and remove its folder."""
         if self._closed:
             return
-        self._closed, others = True, self.others()
+        self._closed, others = True, self._descendants()
         if sys.platform != "win32":
             with suppress(OSError):
                 os.killpg(self._child.pid, signal.SIGKILL)
@@ -169,9 +169,19 @@ class Process:
         with suppress(OSError, RecursionError):
             self._scratch.cleanup()
 
+    def _descendants(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            self._offspring.update(self._watched.children(recursive=True))
+        self._offspring = set(filter(_is_alive, self._offspring))
+        return list(self._offspring)
+
     def _excess(self) -> str:
         """The limit that has been passed. Time spent in wait for a core is not charged."""
-        now, cpu, others = time.monotonic(), self._cpu_seconds(), self.others()
+        if self._printed > MOST_OUTPUT:
+            return f"printed more than {MOST_OUTPUT / 1e6:g} MB"
+        if time.monotonic() - self._clock < POLL:
+            return ""
+        now, cpu, others = time.monotonic(), self._cpu_seconds(), self._descendants()
         memory, busy = 0, False
         for process in (self._watched, *others):
             with suppress(psutil.Error):

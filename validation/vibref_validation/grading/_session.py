@@ -65,7 +65,7 @@ class Session:
             self.close()
             stopped = Reply(problem=self._stop(error, seconds))
             return replies + [stopped] * (len(cases) - len(replies)), ""
-        left = "process" if self._process.others() else "thread" if threads else ""
+        left = "process" if self._process.left_others() else "thread" if threads else ""
         if left:
             self.close()
         return replies, left and f"Your code left a {left} running, which was stopped."
@@ -87,7 +87,7 @@ class Session:
         line, importing, left = 0, True, {True: START_SECONDS / 2, False: seconds}
         try:
             process.allow(left[importing], deadline)
-            while "loaded" not in (message := self._receive(process)):
+            while "loaded" not in (message := self._receive(process, lenient=True)):
                 if "error" in message:
                     problem = f"{self._error(message)}: {_text(message.get('text'))}"
                     self._lost[_text(message.get("function"))] = problem
@@ -106,8 +106,8 @@ class Session:
             if not line or len(self._skipped) > MOST_SKIPPED:
                 self._given_up = f"The file could not be loaded. {self._stop(error, seconds)}"
 
-    def _receive(self, process: Process) -> dict[str, Any]:
-        message = process.receive()
+    def _receive(self, process: Process, *, lenient: bool = False) -> dict[str, Any]:
+        message = process.receive(lenient=lenient)
         if message.get("error") == "MemoryError":
             cause = f"used more than {self._setting.memory_mb} MB of memory"
             raise StoppedError(cause, _line(message.get("line")))

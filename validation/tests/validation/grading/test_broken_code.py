@@ -13,7 +13,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows names no lin
 # Even without the limits under test, these loops end by themselves.
 SPIN = "for _ in range(10**9): pass"
 GROW = "x = [bytearray(b'x') * 10**6 for _ in range(1500)]"
-FLOOD = "for _ in range(10**6): print('x' * 200)"
+FLOOD = "for _ in range(10**7): print('x' * 200)"
 
 BODIES = {
     "a growing list": (GROW, "used more than 400 MB of memory at line 2"),
