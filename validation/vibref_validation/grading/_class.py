@@ -3,18 +3,14 @@
 import hashlib
 import json
 import os
-import signal
-import tempfile
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, as_completed
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypeVar
 
 import joblib
-from joblib.externals import loky
 
 from vibref import InputError, _require
 from vibref_validation._files import make_folder, write_whole
@@ -33,8 +29,7 @@ from vibref_validation.grading._marking import Mark, mark_submission
 from vibref_validation.grading._process import Setting
 from vibref_validation.grading._students import file_stem, identity, read_roster, warn
 from vibref_validation.grading._submissions import Submission, find_submissions, read_submission
-
-Result = TypeVar("Result")
+from vibref_validation.grading._workers import completed
 
 
 def grade(
@@ -91,10 +86,8 @@ def grade(
         else:
             waiting.append((student, submission, digest))
     tasks = [(assignment, keys, student, submission) for student, submission, _ in waiting]
-    with ExitStack() as stack:
-        if executor is None and min(jobs, len(tasks)) > 1:
-            executor = stack.enter_context(_pool(min(jobs, len(tasks))))
-        for place, result in stack.enter_context(closing(_completed(_mark, tasks, executor))):
+    with closing(completed(_mark, tasks, executor, jobs)) as results:
+        for place, result in results:
             student, _, digest = waiting[place]
             data = {"version": VERSION, "digest": digest, "marks": list(map(asdict, result))}
             write_whole(_saved_at(folder, student), json.dumps(data))
@@ -139,39 +132,3 @@ def _saved(path: Path, digest: str) -> list[Mark]:
         return [Mark(**mark) for mark in data["marks"]] if data["digest"] == digest else []
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return []
-
-
-def _completed(
-    function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], executor: Executor | None
-) -> Generator[tuple[int, Result], None, None]:
-    """Each result as it arrives, with the place of its task."""
-    if executor is None:
-        yield from (_run(place, function, task) for place, task in enumerate(tasks))
-        return
-    futures = []
-    try:
-        for place, task in enumerate(tasks):
-            futures.append(executor.submit(_run, place, function, task))
-        yield from (future.result() for future in as_completed(futures))
-    finally:
-        if not isinstance(executor, loky.ProcessPoolExecutor):  # it fails on a cancelled future
-            for future in futures:
-                future.cancel()
-
-
-@contextmanager
-def _pool(jobs: int) -> Iterator[Executor]:
-    """Workers that leave Ctrl-C to this process, and do not wait for ever if it is killed."""
-    with tempfile.TemporaryDirectory(prefix="vibref-", ignore_cleanup_errors=True) as scratch:
-        pool = loky.ProcessPoolExecutor(jobs, timeout=10, initializer=_prepare, initargs=(scratch,))
-        try:
-            yield pool
-        except BaseException:
-            pool.shutdown(kill_workers=True)
-            raise
-        pool.shutdown()
-
-
-def _prepare(scratch: str) -> None:
-    tempfile.tempdir = scratch  # a worker that is killed cannot tidy up
-    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass to the students' code

@@ -114,7 +114,7 @@ def test_ctrl_c_keeps_finished_work_and_leaves_nothing_behind(course, jobs):
             with suppress(OSError):
                 os.killpg(run.pid, signal.SIGKILL)
     assert (run.returncode, errors.splitlines()[-1]) == (130, "Error: interrupted")
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors, errors
     assert not student.is_running() or student.status() == psutil.STATUS_ZOMBIE
     assert not list((root / "tmp").iterdir())
     for path in others:

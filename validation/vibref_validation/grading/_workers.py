@@ -1,0 +1,67 @@
+"""Tasks on any executor, with each result handed over as soon as it arrives."""
+
+import signal
+import tempfile
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from joblib.externals import loky
+
+from vibref_validation._parallel import _run
+
+Result = TypeVar("Result")
+
+
+def completed(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    executor: Executor | None,
+    jobs: int,
+) -> Generator[tuple[int, Result], None, None]:
+    """Each result with the place of its task. Closing the generator drops the other tasks."""
+    jobs, futures = min(jobs, len(tasks)), list[Future[Any]]()
+    if executor is not None:
+        try:
+            yield from _fed(function, tasks, executor, len(tasks), futures)
+        finally:
+            for future in futures:
+                future.cancel()
+    elif jobs <= 1:
+        yield from (_run(place, function, task) for place, task in enumerate(tasks))
+    else:
+        with tempfile.TemporaryDirectory(prefix="vibref-", ignore_cleanup_errors=True) as scratch:
+            # The timeout ends idle workers, should this process be killed.
+            pool = loky.ProcessPoolExecutor(
+                jobs, timeout=10, initializer=_start, initargs=(scratch,)
+            )
+            try:  # loky can kill its workers cleanly only while no task waits outside its queue
+                yield from _fed(function, tasks, pool, jobs + 1, futures)
+            except BaseException:
+                pool.shutdown(kill_workers=True)
+                raise
+            pool.shutdown()
+
+
+def _fed(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    executor: Executor,
+    at_once: int,
+    futures: list[Future[Any]],
+) -> Iterator[tuple[int, Result]]:
+    done: SimpleQueue[Future[tuple[int, Result]]] = SimpleQueue()
+    for place, task in enumerate(tasks):
+        if place >= at_once:
+            yield done.get().result()
+        futures.append(executor.submit(_run, place, function, task))
+        futures[-1].add_done_callback(done.put)
+    for _ in range(min(at_once, len(tasks))):
+        yield done.get().result()
+
+
+def _start(scratch: str) -> None:
+    """A worker leaves Ctrl-C, and tidying up after it, to the main process."""
+    tempfile.tempdir = scratch
+    signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass to the students' code
