@@ -1,0 +1,10 @@
+from ._balance import duffing_iteration as duffing_iteration
+from ._balance import subharmonic as subharmonic
+from ._motion import Motion as Motion
+from ._response import Jump as Jump
+from ._response import Response as Response
+from ._response import ResponseCurve as ResponseCurve
+from ._series import Series as Series
+from ._series import lindstedt as lindstedt
+from ._series import near_resonance as near_resonance
+from ._series import off_resonance as off_resonance

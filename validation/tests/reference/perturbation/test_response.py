@@ -1,0 +1,108 @@
+"""Response curves against the balance that they solve, and against integration."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.integrate import odeint
+
+from vibref import InputError
+from vibref.perturbation import ResponseCurve
+
+curves = st.builds(
+    lambda k3, k5, force, decay: ResponseCurve([1, 0, k3, 0, k5], force, decay),
+    st.floats(0.05, 0.3),
+    st.sampled_from([0, 0.01]),
+    st.floats(0.8, 2),
+    st.sampled_from([0, 0.01, 0.05]),
+)
+
+
+@given(curve=curves, frequency=st.floats(0.1, 3))
+def test_each_response_balances_the_first_harmonic(curve, frequency):
+    angle = 2 * np.pi * np.arange(16) / 16
+    for response in curve.responses(frequency):
+        wave = response.amplitude * np.exp(1j * (angle - response.phase))
+        left = np.polynomial.Polynomial([0, *curve.spring])(wave.real) - curve.force * np.cos(angle)
+        left += ((2j * curve.decay * frequency - frequency**2) * wave).real
+        assert abs(np.fft.fft(left)[1]) < 1e-9
+        assert np.nanmin(np.abs(curve.frequencies(response.amplitude) - frequency)) < 1e-6
+
+
+@given(curve=curves)
+def test_two_responses_meet_at_each_jump_on_the_fold_locus(curve):
+    jumps = curve.jumps()
+    assert [jump.sweep for jump in jumps] == ["down", "up"][: 1 + (curve.decay > 0)]
+    for jump in jumps:
+        step = 1e-9 if jump.sweep == "up" else -1e-9
+        (after,) = curve.responses(jump.frequency + step)
+        before = curve.responses(jump.frequency - step)
+        assert [response.stable for response in before] == [True, False, True]
+        assert before[1].amplitude == pytest.approx(jump.amplitude, rel=1e-3)
+        assert after.amplitude == pytest.approx(jump.landing)
+        assert np.nanmin(np.abs(curve.fold_locus(jump.amplitude) - jump.frequency)) < 1e-7
+
+
+def test_the_true_motion_jumps_where_the_curve_says():
+    curve = ResponseCurve([1, 0, 0.1], 1, 0.1)
+
+    def settled(frequency, start):
+        def rate(y, t):
+            return y[1], np.cos(frequency * t) - 0.2 * y[1] - y[0] - 0.1 * y[0] ** 3
+
+        state = start.amplitude * np.array([np.cos(start.phase), frequency * np.sin(start.phase)])
+        return odeint(rate, state, np.linspace(0, 300, 6000))[-200:, 0].max()
+
+    for jump, sign, branch in zip(curve.jumps(), (-1, 1), (0, -1), strict=True):
+        inside, outside = jump.frequency - sign * 0.015, jump.frequency + sign * 0.015
+        start = curve.responses(inside)[branch]
+        assert settled(inside, start) == pytest.approx(start.amplitude, rel=0.04)
+        assert settled(outside, start) == pytest.approx(jump.landing, rel=0.06)
+
+
+def test_a_softening_spring_jumps_up_in_a_rising_sweep():
+    jump = ResponseCurve([1, 0, -0.05], 0.3, 0.03).jumps()[-1]
+    assert (jump.sweep, jump.frequency < 1, jump.landing > jump.amplitude) == ("up", True, True)
+
+
+def test_a_linear_spring_gives_the_usual_magnification():
+    curve = ResponseCurve([4], 2, 0.1)
+    (response,) = curve.responses(1.5)
+    assert response.amplitude * np.exp(-1j * response.phase) == pytest.approx(2 / (1.75 + 0.3j))
+    assert curve.jumps() == ()
+    assert curve.backbone(3) == 2
+    assert ResponseCurve([4], 2).responses(2) == ()
+
+
+@given(length=st.floats(-6, 3), time=st.floats(-2, 4))
+def test_jumps_do_not_depend_on_the_units(length, time):
+    metre, rate = 10**length, 10**time
+    curve = ResponseCurve([rate**2, 0, 0.1 * (rate / metre) ** 2], metre * rate**2, 0.1 * rate)
+    plain = ResponseCurve([1, 0, 0.1], 1, 0.1)
+    assert_allclose(
+        [(jump.frequency / rate, jump.landing / metre) for jump in curve.jumps()],
+        [(jump.frequency, jump.landing) for jump in plain.jumps()],
+    )
+
+
+@pytest.mark.parametrize("decay", [1e-3, 1e-5, 1e-7])
+def test_light_damping_keeps_the_jump_at_the_peak(decay):
+    _, top = ResponseCurve([1, 0, 0.1], 1, decay).jumps()
+    assert 2 * decay * top.frequency * top.amplitude == pytest.approx(1, rel=1e-4)
+    assert (top.sweep, top.landing) == ("up", pytest.approx(1 / (top.frequency**2 - 1), rel=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ResponseCurve([1, 1], 1), "odd"),
+        (lambda: ResponseCurve([1], 0), "force"),
+        (lambda: ResponseCurve([1], 1, -0.1), "decay"),
+        (lambda: ResponseCurve([1], 1).responses(np.nan), "frequency"),
+        (lambda: ResponseCurve([1], 1).frequencies([1, 0]), "above 0"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
