@@ -1,0 +1,13 @@
+from ._averaging import AveragedCycle as AveragedCycle
+from ._averaging import averaged_cycles as averaged_cycles
+from ._averaging import averaged_rates as averaged_rates
+from ._averaging import energy_per_cycle as energy_per_cycle
+from ._belt import Belt as Belt
+from ._belt import BeltMotion as BeltMotion
+from ._cycles import LimitCycle as LimitCycle
+from ._cycles import limit_cycle as limit_cycle
+from ._equilibria import equilibria as equilibria
+from ._equilibria import linearise as linearise
+from ._first_method import Equilibrium as Equilibrium
+from ._first_method import linear_system as linear_system
+from ._stabiliser import Stabiliser as Stabiliser

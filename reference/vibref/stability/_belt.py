@@ -1,0 +1,161 @@
+"""A block on a moving belt, which really sticks: Meijers (3.55)-(3.58)."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vibref import ConvergenceError, InputError, _require
+from vibref._types import Array
+from vibref.stability._equilibria import linearise
+from vibref.stability._first_method import Equilibrium
+from vibref.stability._flow import crossing, finite, steps
+
+MOST_PERIODS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class BeltMotion:
+    """``states`` has a row (x, ẋ) for each of ``times``, and ``stuck`` a flag for each interval."""
+
+    times: Array
+    states: Array
+    stuck: NDArray[np.bool_]
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1] - self.times[0])
+
+    @property
+    def stick_time(self) -> float:
+        return float(np.diff(self.times)[self.stuck].sum())
+
+
+@dataclass(frozen=True)
+class Belt:
+    """m ẍ + c ẋ + k x + R(ẋ − speed) = 0, in kg, N/m, m/s, N and N s/m.
+
+    ``friction`` gives the size of R at a slip speed of 0 or more. The block sticks until it takes
+    more than ``static`` to hold it, which is friction(0) unless a greater force is given.
+
+    >>> belt = Belt(1, 1, speed=0.5, friction=lambda slip: 1.0, static=1.5)
+    >>> cycle = belt.stick_slip_cycle()
+    >>> round(cycle.stick_time, 6), round((cycle.duration - cycle.stick_time) / math.pi, 6)
+    (2.0, 1.5)
+    """
+
+    mass: float
+    stiffness: float
+    speed: float
+    friction: Callable[[float], float]
+    static: float | None = None
+    damping: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("mass", "stiffness", "speed"):
+            _require.positive(name, getattr(self, name))
+        _require.real("damping", self.damping, "[0, inf)")
+        if not callable(self.friction):
+            raise InputError("friction must be a function of the slip speed")
+        least = _require.positive("friction(0)", self.friction(0.0))
+        if self.static is not None:
+            _require.real("static", self.static, f"[{least}, inf)")
+
+    def equilibrium(self) -> Equilibrium:
+        """Steady sliding. It is unstable if the friction falls faster than the damper rises."""
+        state = [finite(self.friction, self.speed) / self.stiffness, 0.0]
+        return linearise(lambda y: [y[1], self._sliding(-1, *y)], state, [self._size, self.speed])
+
+    def motion(self, start: ArrayLike, duration: float) -> BeltMotion:
+        """From the state (x, ẋ), with each turning point and change of contact located."""
+        x, v = _require.array("start", start, (2,)).tolist()
+        longest = MOST_PERIODS * 2 * math.pi * self._time_scale
+        duration = _require.real("duration", duration, f"(0, {longest:.6g}]")
+        return _joined(list(self._phases(x, v, duration)))
+
+    def stick_slip_cycle(self) -> BeltMotion | None:
+        """One period from breaking loose, or None if the block then never sticks again.
+
+        Every motion that sticks breaks loose at the same state, so it joins this cycle exactly.
+        """
+        phases = []
+        forever = 1e9 * self._time_scale
+        for phase in islice(self._phases(self._loose, self.speed, forever, once=True), 200):
+            phases.append(phase)
+            if phase.stuck.all():
+                return _joined(phases)
+            if phase.states[-1, 1] != self.speed:
+                return None
+        raise ConvergenceError("the block neither sticks nor settles", _joined(phases))
+
+    @property
+    def _time_scale(self) -> float:
+        return math.sqrt(self.mass / self.stiffness)
+
+    @property
+    def _size(self) -> float:
+        """How far the greatest friction force stretches the spring."""
+        return (self.friction(0.0) if self.static is None else self.static) / self.stiffness
+
+    @property
+    def _loose(self) -> float:
+        """Where a sticking block breaks loose."""
+        return self._size - self.damping * self.speed / self.stiffness
+
+    def _sliding(self, way: int, x: float, v: float) -> float:
+        """The acceleration of a block that is faster than the belt (way = 1) or slower (-1)."""
+        rub = finite(self.friction, max(way * (v - self.speed), 0.0))
+        return -(self.stiffness * x + self.damping * v + way * rub) / self.mass
+
+    def _phases(self, x: float, v: float, end: float, once: bool = False) -> Iterator[BeltMotion]:
+        t, loose = 0.0, self._loose
+        while (left := end - t) > 1e-14 * end:
+            stuck = v == self.speed and loose - 2 * self._size <= x < loose
+            if stuck:
+                wait = (loose - x) / v
+                rows = [(0.0, x, v), (wait, loose, v) if wait < left else (left, x + v * left, v)]
+            else:
+                way = 1 if v > self.speed or (v == self.speed and x < loose) else -1
+                rows = [(0.0, x, v), *self._slip(way, x, v, left, once)]
+            table = np.array(rows)
+            yield BeltMotion(t + table[:, 0], table[:, 1:], np.full(len(rows) - 1, stuck))
+            t, x, v = t + rows[-1][0], *rows[-1][1:]
+
+    def _slip(
+        self, way: int, x: float, v: float, duration: float, once: bool
+    ) -> Iterator[tuple[float, float, float]]:
+        """t, x and ẋ until the block has the belt's speed or, if ``once``, comes nearest to it.
+
+        Steps are cut at the extremes of ẋ, so that none can hide a brief touch of that speed.
+        """
+        sliding, last = partial(self._sliding, way), 0.0
+        size = self._size + abs(x) + (abs(v) + self.speed) * self._time_scale
+        for end, *state, step in steps(sliding, x, v, duration, size, self._time_scale):
+            cuts = {end}
+            for law in (sliding, lambda _, v: v):
+                if law(x, v) * law(*state) < 0:
+                    cuts.add(crossing(law, step, last, end))
+            nearest = way * sliding(x, v) < 0 <= way * sliding(*state)
+            for t in sorted(cuts - {last}):
+                apart = way * (v - self.speed) > 0
+                x, v = state if t == end else step(t).tolist()
+                if apart and way * (v - self.speed) <= 0:
+                    t = crossing(lambda _, v: v - self.speed, step, last, t)
+                    yield t, float(step(t)[0]), self.speed
+                    return
+                yield t, x, v
+                last = t
+            if once and apart and nearest:
+                return
+
+
+def _joined(phases: list[BeltMotion]) -> BeltMotion:
+    return BeltMotion(
+        np.concatenate([phases[0].times[:1], *(phase.times[1:] for phase in phases)]),
+        np.concatenate([phases[0].states[:1], *(phase.states[1:] for phase in phases)]),
+        np.concatenate([phase.stuck for phase in phases]),
+    )

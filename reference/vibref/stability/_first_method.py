@@ -1,0 +1,94 @@
+"""Lyapunov's first method: what the eigenvalues say of an equilibrium, Meijers (3.45)-(3.49)."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import matrix_balance
+
+from vibref import InputError, _require
+from vibref._types import Array, ComplexArray
+
+MOST_STATES = 200
+ROUND_OFF = 8 * np.finfo(float).eps
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A ``state`` at rest, with its ``jacobian`` and that matrix's ``eigenvalues``.
+
+    They are sorted by falling real part. A part within an eigenvalue's ``uncertainty`` counts as
+    zero, so that round-off never decides a verdict.
+    """
+
+    state: Array
+    jacobian: Array
+    eigenvalues: ComplexArray
+    uncertainty: Array
+
+    @classmethod
+    def _of(cls, state: Array, jacobian: Array, error: Array | float) -> Self:
+        """The uncertainty is how far the eigenvalues move when the entries err by ``error``."""
+        values = np.sort(np.linalg.eigvals(jacobian).astype(complex))[::-1]
+        shakes = np.random.default_rng(0).uniform(-4, 4, (12, *jacobian.shape))
+        shaken = np.linalg.eigvals(jacobian + shakes * (error + ROUND_OFF * np.abs(jacobian)))
+        moves = np.abs(values[:, None, None] - shaken).min(axis=2).max(axis=1)
+        return cls(state, jacobian, values, moves + ROUND_OFF * np.abs(values).max())
+
+    @property
+    def verdict(self) -> Literal["asymptotically stable", "unstable", "critical"]:
+        """For the nonlinear system. In the critical case its nonlinear terms decide."""
+        signs = self._signs()
+        if (signs > 0).any():
+            return "unstable"
+        return "asymptotically stable" if (signs < 0).all() else "critical"
+
+    @property
+    def linear_verdict(self) -> Literal["asymptotically stable", "stable", "unstable"]:
+        """For ẏ = A y itself. An eigenvalue on the axis may repeat if its eigenvectors do too."""
+        if (verdict := self.verdict) != "critical":
+            return verdict
+        matrix = matrix_balance(self.jacobian)[0]
+        on_axis = self._signs() == 0
+        values, doubt = self.eigenvalues[on_axis], self.uncertainty[on_axis]
+        for same in np.abs(values[:, None] - values) <= doubt[:, None] + doubt:
+            sizes = np.linalg.svdvals(matrix - values[same].mean() * np.eye(len(matrix)))
+            if same.sum() > 1 and sizes[-same.sum()] > 10 * doubt[same].max():
+                return "unstable"
+        return "stable"
+
+    @property
+    def kind(self) -> str | None:
+        """The type of the linearised system in the plane, Meijers figure 3.13, or else None.
+
+        One of "stable node", "unstable node", "saddle", "centre", "stable focus" and "unstable
+        focus", or "degenerate" if an eigenvalue is zero.
+        """
+        if len(self.state) != 2:
+            return None
+        first, second = self._signs()
+        side = "stable" if first < 0 else "unstable"
+        if abs(self.eigenvalues[0].imag) > self.uncertainty[0]:
+            return f"{side} focus" if first else "centre"
+        if first * second == 0:
+            return "degenerate"
+        return f"{side} node" if first == second else "saddle"
+
+    def _signs(self) -> Array:
+        growth = self.eigenvalues.real
+        return np.where(np.abs(growth) > self.uncertainty, np.sign(growth), 0.0)
+
+
+def linear_system(matrix: ArrayLike) -> Equilibrium:
+    """The origin of ẏ = A y, Meijers (3.46), for a matrix that is exact but for round-off.
+
+    >>> swing = linear_system([[0, 1], [-4, 0]])
+    >>> swing.kind, swing.linear_verdict, swing.verdict
+    ('centre', 'stable', 'critical')
+    """
+    entries = _require.array("matrix", matrix, (None, None))
+    if entries.shape[0] != entries.shape[1]:
+        raise InputError(f"matrix must be square, not of the shape {entries.shape}")
+    _require.whole("the size of matrix", len(entries), 1, MOST_STATES)
+    return Equilibrium._of(np.zeros(len(entries)), entries, 0.0)
