@@ -1,0 +1,62 @@
+"""The limit cycle of an oscillator whose damping falls with |u|.
+
+Find the limit cycle u = a sin(t + ψ) of ü + μ (1 − |u| / b) u̇ + u = 0 by the method of slowly
+varying phase and amplitude. Is it stable? Compare it with the true cycle.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import stability
+from vibref_exercises import Answer, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.meijers._lienard import lienard_cycle, true_cycle
+from vibref_exercises.meijers._phase_plane import STABILITY
+
+exercise = Exercise(
+    "meijers.absolute_damping",
+    __doc__,
+    covers=["Exercise 3.7"],
+    parameters={
+        "mu": Real(1, "μ", allowed="[-1e5, 1e5]", draw=(0.3, 1.5)),
+        "reach": Real(1, "b", allowed="[1e-30, 1e30]", draw=(0.5, 2)),
+    },
+    quantities={
+        "amplitude": Quantity("a, by averaging"),
+        "phase_rate": Quantity("the averaged dψ/dt", tolerance=Tolerance(rel=1e-6, abs=1e-9)),
+        "stability": Quantity("of the cycle", words=STABILITY),
+        "true_amplitude": Quantity("the greatest u on the true cycle"),
+        "true_period": Quantity("its period"),
+    },
+    slow=True,
+)
+
+
+@exercise.solution
+def solve(mu: float, reach: float) -> Answer:
+    amplitude, period = true_cycle(lambda u: 1 - abs(u), -mu)  # with u in units of b
+    (cycle,) = stability.averaged_cycles(
+        lambda u, v: mu * (abs(u) - 1) * v, 1, largest=10, samples=10
+    )
+    return {
+        "amplitude": reach * cycle.amplitude,
+        "phase_rate": cycle.frequency - 1,
+        "stability": STABILITY[cycle.stable],
+        "true_amplitude": reach * amplitude,
+        "true_period": period,
+    }
+
+
+@exercise.second_route("the averages by hand, and the return map in Liénard's plane")
+def by_return_map(mu: float, reach: float) -> Answer:
+    # The mean of |sin| cos² is 2 / 3π, against 1/2 for cos². That of |sin| sin cos is 0.
+    amplitude, period, stable = lienard_cycle(
+        lambda u: mu * (u - u * abs(u) / (2 * reach)), 2.3 * reach, 2.4 * reach
+    )
+    return {
+        "amplitude": reach * (1 / 2) / (2 / (3 * np.pi)),
+        "phase_rate": 0,
+        "stability": STABILITY[stable],
+        "true_amplitude": amplitude,
+        "true_period": period,
+    }

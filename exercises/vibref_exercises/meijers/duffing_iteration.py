@@ -1,0 +1,64 @@
+"""Duffing's iteration for the undamped forced spring.
+
+For ẍ + ω0² x + μ x³ = f sin Ωt, start from x1 = C sin Ωt. Find ẍ from the equation and integrate
+twice, which gives x2. Choose Ω so that the term in sin Ωt keeps the amplitude C, which is negative
+in antiphase. Find Ω and the third harmonic of x2.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import perturbation
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises.meijers._duffing import ANGLES, sine_part
+
+exercise = Exercise(
+    "meijers.duffing_iteration",
+    __doc__,
+    covers=["Section 3.1.2"],
+    parameters={
+        "mu": Real(0.1, "μ", "1/(m² s²)", draw=(0.02, 0.3)),
+        "force": Real(1, "f", "m/s²", draw=(0.2, 1)),
+        "amplitude": Real(2, "C", "m", draw=(1.5, 3)),
+        "omega0": Real(1, "ω0", "rad/s", allowed="[1e-30, 1e30]", draw=(1, 2)),
+    },
+    quantities={
+        "frequency": Quantity("Ω", "rad/s"),
+        "third_harmonic": Quantity("the amplitude of sin 3Ωt in x2", "m"),
+    },
+)
+
+
+@exercise.solution
+def solve(mu: float, force: float, amplitude: float, omega0: float) -> Answer:
+    motion = perturbation.duffing_iteration([omega0**2, 0, mu], force, amplitude)
+    # A quarter period later, cos Ωt is sin Ωt and cos 3Ωt is -sin 3Ωt.
+    return {"frequency": motion.frequency, "third_harmonic": -motion.harmonics[3:].sum()}
+
+
+@exercise.second_route("Fourier analysis of the sampled acceleration")
+def by_samples(mu: float, force: float, amplitude: float, omega0: float) -> Answer:
+    x = amplitude * np.sin(ANGLES)
+    acceleration = force * np.sin(ANGLES) - omega0**2 * x - mu * x**3
+    square = -sine_part(acceleration, 1) / amplitude
+    return {"frequency": square**0.5, "third_harmonic": -sine_part(acceleration, 3) / (9 * square)}
+
+
+@exercise.figure(
+    "Figure 3.3",
+    "Undamped resonance curves, with C0 = f / ω0². We chose μ C0² / ω0² = 0 and ±0.03.",
+)
+def resonance_curves(canvas: Canvas) -> None:
+    panels = canvas.panels("(Ω / ω0)²", "|C| / C0", ["μ > 0", "μ = 0", "μ < 0"], columns=3)
+    sizes = np.geomspace(0.3, 8, 600)
+    for axes, mu in zip(panels, [0.03, 0, -0.03], strict=True):
+        curve = perturbation.ResponseCurve([1, 0, mu], force=1)
+        for frequencies, label in zip(
+            curve.frequencies(sizes), ["in phase", "in antiphase"], strict=True
+        ):
+            axes.plot(frequencies**2, sizes, label=label)
+        axes.plot(curve.backbone(sizes) ** 2, sizes, "k:", label="free vibration")
+        axes.set(xlim=(0, 3), ylim=(0, 8))
+    panels[-1].legend(*panels[0].get_legend_handles_labels())
+    canvas.has_legend = True

@@ -1,0 +1,80 @@
+"""The type of an equilibrium in the plane.
+
+Near an equilibrium, a system is ẋ = A x + h(x) with A = [[a, b], [c, d]], where h holds the terms
+of higher order. Find the eigenvalues of A and the type of the linear system. What does Lyapunov's
+first method say of the nonlinear one?
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import stability
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises.meijers._phase_plane import (
+    KINDS,
+    VERDICTS,
+    by_trace,
+    draw_orbit,
+    parts,
+    roots_by_trace,
+)
+
+exercise = Exercise(
+    "meijers.planar_types",
+    __doc__,
+    covers=["Section 3.2"],
+    parameters={
+        "a": Real(0, "A11", "1/s"),
+        "b": Real(1, "A12", "1/s"),
+        "c": Real(-1, "A21", "1/s", draw=(-3.1, 1.3)),
+        "d": Real(-0.5, "A22", "1/s", draw=(-3.1, 2.9)),
+    },
+    quantities={
+        "eigenvalues": Quantity("rows of (real, imaginary)", "1/s", shape=(2, 2), match="set"),
+        "kind": Quantity("degenerate if an eigenvalue is 0", words=KINDS),
+        "verdict": Quantity("of the first method", words=VERDICTS),
+    },
+)
+
+
+@exercise.solution
+def solve(a: float, b: float, c: float, d: float) -> Answer:
+    origin = stability.linear_system([[a, b], [c, d]])
+    return {
+        "eigenvalues": parts(origin.eigenvalues),
+        "kind": origin.kind,
+        "verdict": origin.verdict,
+    }
+
+
+@exercise.second_route("the trace and the determinant", closed_form=True)
+def by_invariants(a: float, b: float, c: float, d: float) -> Answer:
+    invariants = a + d, a * d - b * c
+    kind, verdict = by_trace(*invariants)
+    return {"eigenvalues": roots_by_trace(*invariants), "kind": kind, "verdict": verdict}
+
+
+@exercise.figure(
+    "Figure 3.13", "The six types, each named from its eigenvalues. We chose the matrices."
+)
+def portraits(canvas: Canvas) -> None:
+    from scipy.linalg import expm
+
+    matrices = [np.diag(rates) for rates in ([1, 2], [1, -1], [-1, -2])]
+    matrices += [np.array([[rate, 1], [-1, rate]]) for rate in (0, -0.25, 0.25)]
+    kinds = [stability.linear_system(matrix).kind for matrix in matrices]
+    titles = [f"{letter}) {kind}" for letter, kind in zip("abcdef", kinds, strict=True)]
+    for axes, matrix, kind in zip(
+        canvas.panels("x1", "x2", titles, 3), matrices, kinds, strict=True
+    ):
+        flows = expm(np.linspace(-12, 12, 601)[:, None, None] * matrix)
+        if kind == "centre":
+            flows, starts = flows[:160], np.array([0.25, 0.5, 0.75, 0.95]) + 0j
+        else:
+            count = 3 if "focus" in str(kind) else 12
+            starts = 0.7 * np.exp(2j * np.pi * (np.arange(count) + 0.4) / count)
+        for start in starts:
+            path = flows @ parts(start)
+            draw_orbit(axes, *path[np.hypot(*path.T) <= 1.1].T, color="C0", lw=1)
+        axes.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
