@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vibref import stability
+from vibref import InputError, stability
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
 from vibref_exercises.meijers._phase_plane import STABILITY, draw_orbit, orbit
 
@@ -53,6 +53,8 @@ def _force(
 @exercise.solution
 def solve(decay: float, frequency: float, supply: float, knee: float) -> Answer:
     loss = -stability.energy_per_cycle(_force(decay, frequency, 0, 0), frequency, knee)
+    if supply > 1e5 * loss:
+        raise InputError("supply must be below 1e5 times the loss, to resolve the inner cycle")
     largest = 1.5 * knee * np.sqrt(supply / loss)  # beyond it the damper takes more than E
     (soft,) = stability.averaged_cycles(_force(decay, frequency, supply, 0), frequency, largest, 5)
     hard = stability.averaged_cycles(_force(decay, frequency, supply, knee), frequency, largest)

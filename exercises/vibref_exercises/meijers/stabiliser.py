@@ -16,7 +16,7 @@ from vibref_exercises._roots import roots_between
 from vibref_exercises.meijers._phase_plane import VERDICTS
 
 POSITIVE = "[1e-12, 1e12]"
-SHARP = Tolerance(rel=1e-4)  # at the peak the limit is a triple root, with a third of the digits
+SHARP = Tolerance(rel=1e-4)  # the peak is a corner, which a search finds to few digits
 
 exercise = Exercise(
     "meijers.stabiliser",
@@ -49,7 +49,7 @@ def solve(m1: float, k1: float, m2: float, k2: float, c2: float, a: float) -> An
         "verdicts": [bare.verdict, rest.verdict],
         "limit": fitted.limit(),
         "tuned_damping": tuned.damping,
-        "tuned_limit": tuned.limit(),
+        "tuned_limit": np.sqrt(k1 * m2),
     }
 
 

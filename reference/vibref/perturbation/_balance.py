@@ -88,7 +88,7 @@ def subharmonic(
 
     def motion(unknowns: Array) -> Motion:
         x, frequency = shape(unknowns), float(np.sqrt(terms[0] * unknowns[1]))
-        x[1] = amplitude
+        x[np.abs(x) < 1e-40 * size], x[1] = 0.0, amplitude
         return Motion(frequency, x, residual(terms, x, frequency, force, n))
 
     known = fitted([0, 1], len(kept))

@@ -90,7 +90,9 @@ class Belt:
                 return _joined(phases)
             if phase.states[-1, 1] != self.speed:
                 return None
-        raise ConvergenceError("the block neither sticks nor settles", _joined(phases))
+        raise ConvergenceError(
+            "the block keeps overtaking the belt, and never sticks", _joined(phases)
+        )
 
     @property
     def _time_scale(self) -> float:
