@@ -48,12 +48,12 @@ def position(canvas: Canvas) -> None:
     draw(canvas, "position", "x / l2", "y / l2", 3)
 
 
-@exercise.figure("Section 4.9", f"Its velocity, and the hodograph. {crank.PLOTTED_MASSES}")
+@exercise.figure("Section 4.9", f"The velocity of the centre of mass. {crank.PLOTTED_MASSES}")
 def velocity(canvas: Canvas) -> None:
     draw(canvas, "velocity", "x' / (l2 θ')", "y' / (l2 θ')", 3)
 
 
-@exercise.figure("Section 4.10", f"Its acceleration. {crank.PLOTTED_MASSES}")
+@exercise.figure("Section 4.10", f"The acceleration of the centre of mass. {crank.PLOTTED_MASSES}")
 def acceleration(canvas: Canvas) -> None:
     draw(canvas, "acceleration", "x'' / (l2 θ'²)", "y'' / (l2 θ'²)", 2)
 

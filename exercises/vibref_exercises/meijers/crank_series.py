@@ -88,6 +88,6 @@ def acceleration(canvas: Canvas) -> None:
     axes.plot(degrees, primary, "--", label="primary")
     axes.plot(degrees, total - primary, "--", label="secondary")
     axes.plot(degrees, total, label="their sum")
-    axes.plot(degrees, exact, ":", label="exact")
+    axes.plot(degrees, exact, ":", color="black", label="exact")
     axes.set_xticks(degrees[::90])
     canvas.legend_above(axes)

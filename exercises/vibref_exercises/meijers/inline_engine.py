@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Up to the sense of rotation, four cranks at right angles can follow each other in these ways only.
-TWO_STROKE = (0, 90, 270, 180), (0, 90, 180, 270), (0, 180, 90, 270)
+TWO_STROKE = (0, 90, 180, 270), (0, 90, 270, 180), (0, 180, 90, 270)
 SCALES = {
     "primary_force": "K1",
     "secondary_force": "K2",
@@ -80,22 +80,22 @@ def by_travel(cranks: tuple[float, ...]) -> Answer:
 
 
 def diagram(axes: Axes, arrows: ComplexArray, *, chained: bool = True) -> None:
-    """Numbered vectors, head to tail or from one point, with a crank at α = 0 pointing up."""
+    """The vectors, head to tail or from one point, with a crank at α = 0 pointing up."""
+    from matplotlib.transforms import offset_copy
+
     turned = 1j * arrows
+    gap = 14 if np.abs(turned.real).max() < 1e-9 else 0  # vectors in one line go side by side
     tails = np.cumsum(turned) - turned if chained else 0 * turned
     lines = [*zip(tails, turned, strict=True), *([(0j, turned.sum())] if chained else [])]
     for number, (tail, arrow) in enumerate(lines):
         total = number == len(arrows)
-        colour, ends = "black" if total else f"C{number}", np.array([tail, tail + arrow])
-        width = 1 if total else 4 - 0.8 * number
-        label = "resultant" if total else f"crank {number + 1}"
-        axes.plot(ends.real, ends.imag, "--" if total else "-", label=label, color=colour, lw=width)
+        colour, label = ("black", "resultant") if total else (f"C{number}", f"crank {number + 1}")
+        place = offset_copy(axes.transData, x=gap * (number - 2), units="dots")
+        x, y = np.array([[z.real, z.imag] for z in (tail, tail + 0.98 * arrow, tail + arrow)]).T
+        axes.plot(x[::2], y[::2], "--" if total else "-", label=label, c=colour, transform=place)
         if abs(arrow) > 1e-9:
             head = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
-            tip, neck = ends[1], ends[1] - 0.02 * arrow
-            axes.annotate(
-                "", (tip.real, tip.imag), (neck.real, neck.imag), arrowprops=head, size=18
-            )
+            axes.annotate("", (x[2], y[2]), (x[1], y[1]), place, arrowprops=head, size=16)
     reach = np.append(tails, tails + turned)
     half = 0.6 * max(np.ptp(reach.real), np.ptp(reach.imag))
     for part, limit in (reach.real, axes.set_xlim), (reach.imag, axes.set_ylim):
@@ -108,7 +108,7 @@ def diagrams(
 ) -> list[Axes]:
     """A polygon for each pair of crank angles and a quantity's name."""
     titles = [f"{name.replace('_', ' ')}s, {'-'.join(map(str, cranks))}" for cranks, name in shown]
-    across, up = ([f"{way} / ({SCALES[n]})" for _, n in shown] for way in ("across", "up"))
+    across, up = ([f"{way} ({SCALES[n]})" for _, n in shown] for way in ("across", "up"))
     panels = canvas.panels(across, up, titles, columns)
     for axes, (cranks, name) in zip(panels, shown, strict=True):
         diagram(axes, vectors(engine(cranks))[name])
@@ -116,32 +116,34 @@ def diagrams(
 
 
 def legend(canvas: Canvas, axes: Axes) -> None:
-    canvas.figure.legend(handles=axes.lines, loc="outside upper center", ncols=5, frameon=False)
+    canvas.figure.legend(handles=axes.lines, loc="outside right center", frameon=False)
+    canvas.figure.set_figwidth(canvas.figure.get_figwidth() + 1.3)
     canvas.has_legend = True
 
 
-CHOSEN = "The sketch is missing, and we take the cranks at 0, 90, 270 and 180 degrees."
+ASIDE = "Vectors in one line are drawn side by side."
+CHOSEN = "The sketch is missing, and we take the cranks at 0, 90, 180 and 270 degrees."
 
 
 @exercise.figure("Figure 2.7", f"The primary forces of a two-stroke four. {CHOSEN}")
 def primary_forces(canvas: Canvas) -> None:
-    panels = canvas.panels("across / K1", "up / K1", ["from one point", "head to tail"], 2)
+    panels = canvas.panels("across (K1)", "up (K1)", ["from one point", "head to tail"], 2)
     for axes, chained in zip(panels, (False, True), strict=True):
         diagram(axes, vectors(engine(TWO_STROKE[0]))["primary_force"], chained=chained)
     legend(canvas, panels[1])
 
 
-@exercise.figure("Figure 2.8", f"Its secondary forces, and its moments about the middle. {CHOSEN}")
+@exercise.figure("Figure 2.8", f"The other vectors of a two-stroke four. {CHOSEN} {ASIDE}")
 def other_vectors(canvas: Canvas) -> None:
     legend(canvas, diagrams(canvas, [(TWO_STROKE[0], name) for name in list(SCALES)[1:]], 3)[0])
 
 
-@exercise.figure("Figure 2.9", "The moments of the three crank orders that a two-stroke four has.")
+@exercise.figure("Figure 2.9", f"The moments of a two-stroke four's three crank orders. {ASIDE}")
 def crank_orders(canvas: Canvas) -> None:
     shown = [(cranks, name) for name in list(SCALES)[2:] for cranks in TWO_STROKE]
     legend(canvas, diagrams(canvas, shown, 3)[0])
 
 
-@exercise.figure("Figure 2.10", "The vectors of a four-stroke four. Its secondary forces add up.")
+@exercise.figure("Figure 2.10", f"A four-stroke four, whose secondary forces add up. {ASIDE}")
 def four_stroke(canvas: Canvas) -> None:
     legend(canvas, diagrams(canvas, [((0, 180, 180, 0), name) for name in SCALES], 2)[0])

@@ -13,7 +13,7 @@ from vibref.floquet._runge_kutta import entries, natural_units, runge_kutta
 
 MOST_POINTS = 4 * 10**6
 MOST_STEPS = 2**15
-CHUNK = 2**14  # entries of the matrices that are stepped at once, few enough to stay in the cache
+CHUNK = 2**16  # entries of the matrices that are stepped at once
 
 Rates: TypeAlias = Callable[[float, float], Array]  # h P, from t and h as shares of the period
 

@@ -24,20 +24,20 @@ def test_the_acceleration_is_a_primary_and_a_secondary_wave(curves):
 
 @pytest.mark.figure("meijers.inline_engine", "primary_forces")
 def test_the_primary_forces_of_a_two_stroke_four_close(curves):
-    assert_allclose(arrows(curves), [1j, -1, 1, -1j] * 2 + [0], atol=1e-14)
+    assert_allclose(arrows(curves), [1j, -1, -1j, 1] * 2 + [0], atol=1e-14)
 
 
 @pytest.mark.figure("meijers.inline_engine", "other_vectors")
 def test_its_secondary_vectors_stand_at_twice_the_crank_angles(curves):
     forces, primary, secondary = arrows(curves).reshape(3, 5)
-    assert_allclose(forces, [1j, -1j, -1j, 1j, 0], atol=1e-14)
-    assert_allclose(primary, [-1.5j, 0.5, 0.5, -1.5j, 1 - 3j], atol=1e-14)
-    assert_allclose(secondary, [-1.5j, 0.5j, -0.5j, 1.5j, 0], atol=1e-14)
+    assert_allclose(forces, [1j, -1j, 1j, -1j, 0], atol=1e-14)
+    assert_allclose(primary, [-1.5j, 0.5, -0.5j, 1.5, 2 - 2j], atol=1e-14)
+    assert_allclose(secondary, [-1.5j, 0.5j, 0.5j, -1.5j, -2j], atol=1e-14)
 
 
 @pytest.mark.figure("meijers.inline_engine", "crank_orders")
 def test_the_crank_order_trades_primary_for_secondary_moment(curves):
-    assert_allclose(np.abs(arrows(curves)[4::5]) ** 2, [10, 8, 2, 0, 4, 16], atol=1e-13)
+    assert_allclose(np.abs(arrows(curves)[4::5]) ** 2, [8, 10, 2, 4, 0, 16], atol=1e-13)
 
 
 @pytest.mark.figure("meijers.inline_engine", "four_stroke")
