@@ -8,8 +8,11 @@ are the rod's angular velocity and acceleration stationary?
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
+from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
 from vibref_exercises._roots import roots_between
 from vibref_exercises.danias import _chapter_4 as crank
@@ -44,13 +47,16 @@ def solve(ratio: float, angle: float, crank_acceleration: float) -> Answer:
     def slope(theta: float) -> float:
         return float(swing(theta + 1e-3).acceleration - swing(theta - 1e-3).acceleration)
 
-    halves = 0.7 + np.pi * np.arange(3)  # each half turn holds one
+    def stationary(rate: Callable[[float], float], start: float) -> Array:
+        """One in each half turn. The search runs a turn ahead, so that no root is 0."""
+        return roots_between(rate, start + np.pi * np.arange(2, 5)) - 2 * np.pi
+
     return {
         "rod_angle": rod.position,
         "rod_speed": rod.velocity,
         "rod_acceleration": rod.acceleration,
-        "peak_speed_angles": roots_between(lambda x: float(swing(x).acceleration), halves - np.pi),
-        "peak_acceleration_angles": roots_between(slope, halves),
+        "peak_speed_angles": stationary(lambda theta: float(swing(theta).acceleration), -0.7),
+        "peak_acceleration_angles": stationary(slope, 0.7),
     }
 
 

@@ -116,3 +116,10 @@ def test_the_peak_of_the_acceleration_splits_at_the_known_ratio():
     split, solve = (np.sqrt(21) - 3) / 6, find("danias.piston_motion").solve
     assert solve(ratio=split - 1e-3)["dip"] < 1e-12
     assert solve(ratio=split + 1e-3)["dip"] > 1e-7
+
+
+@pytest.mark.parametrize("ratio", [1e-9, 0.9, 1 - 1e-9])
+def test_the_peaks_of_the_swing_are_found_for_any_rod(ratio):
+    answer = find("danias.rod_motion").solve(ratio=ratio)
+    peaks = answer["peak_speed_angles"], answer["peak_acceleration_angles"]
+    assert_allclose(peaks, np.pi * np.array([[0, 1], [0.5, 1.5]]), atol=1e-7)
