@@ -82,3 +82,8 @@ def plot(
         for axes, (x, y) in zip(panels, curves(mechanism(ratio, **LISTED)), strict=True):
             axes.plot(x, y, label=f"l = {ratio}")
     canvas.legend_above(panels[0])
+
+
+def plot_motion(canvas: Canvas, label: str, curve: Callable[[SliderCrank], Array]) -> None:
+    """One such panel, over a turn of the crank."""
+    plot(canvas, [(ANGLE, label)], lambda each: [(TURN, curve(each))])

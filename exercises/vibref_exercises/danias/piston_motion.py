@@ -67,19 +67,14 @@ def by_geometry(ratio: float, angle: float, crank_acceleration: float) -> Answer
 
 @exercise.figure("Section 4.5", f"The position of the piston. {crank.PLOTTED}")
 def position(canvas: Canvas) -> None:
-    draw(canvas, "x / l2", "position")
+    crank.plot_motion(canvas, "x / l2", lambda m: m.piston(crank.TURN).position)
 
 
 @exercise.figure("Section 4.6", f"The velocity of the piston. {crank.PLOTTED}")
 def velocity(canvas: Canvas) -> None:
-    draw(canvas, "x' / (l2 θ')", "velocity")
+    crank.plot_motion(canvas, "x' / (l2 θ')", lambda m: m.piston(crank.TURN).velocity)
 
 
 @exercise.figure("Section 4.7", f"The acceleration of the piston. {crank.PLOTTED}")
 def acceleration(canvas: Canvas) -> None:
-    draw(canvas, "x'' / (l2 θ'²)", "acceleration")
-
-
-def draw(canvas: Canvas, label: str, part: str) -> None:
-    turn = crank.TURN
-    crank.plot(canvas, [(crank.ANGLE, label)], lambda m: [(turn, getattr(m.piston(turn), part))])
+    crank.plot_motion(canvas, "x'' / (l2 θ'²)", lambda m: m.piston(crank.TURN).acceleration)

@@ -69,19 +69,14 @@ def by_geometry(ratio: float, angle: float, crank_acceleration: float) -> Answer
 
 @exercise.figure("Section 4.2", f"The angle of the rod. {crank.PLOTTED}")
 def angle(canvas: Canvas) -> None:
-    draw(canvas, "φ (rad)", "position")
+    crank.plot_motion(canvas, "φ (rad)", lambda m: m.rod_angle(crank.TURN).position)
 
 
 @exercise.figure("Section 4.3", f"The angular velocity of the rod. {crank.PLOTTED}")
 def speed(canvas: Canvas) -> None:
-    draw(canvas, "φ' / θ'", "velocity")
+    crank.plot_motion(canvas, "φ' / θ'", lambda m: m.rod_angle(crank.TURN).velocity)
 
 
 @exercise.figure("Section 4.4", f"The angular acceleration of the rod. {crank.PLOTTED}")
 def acceleration(canvas: Canvas) -> None:
-    draw(canvas, "φ'' / θ'²", "acceleration")
-
-
-def draw(canvas: Canvas, label: str, part: str) -> None:
-    turn = crank.TURN
-    crank.plot(canvas, [(crank.ANGLE, label)], lambda m: [(turn, getattr(m.rod_angle(turn), part))])
+    crank.plot_motion(canvas, "φ'' / θ'²", lambda m: m.rod_angle(crank.TURN).acceleration)

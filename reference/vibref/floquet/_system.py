@@ -145,7 +145,7 @@ class LinearSystem:
         while each * samples <= most:
             maps = self._transitions(samples, each, size) * scale / scale[:, None]
             yield each * samples, maps, finite_product(maps[:, :-1, :-1]), units
-            each *= 2
+            each = 2 * each + 1  # nested grids could alias a high harmonic alike
 
     def _transitions(self, count: int, each: int, size: int) -> Array:
         """The maps of (x, 1) over ``count`` intervals of ``each`` steps. The 1 carries the load."""

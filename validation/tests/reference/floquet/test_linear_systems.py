@@ -104,6 +104,12 @@ def test_constant_coefficients_give_the_frequency_response(stiffness, damping):
     assert_allclose(state, [gain.real, -gain.imag], atol=1e-8 * abs(gain))
 
 
+def test_a_harmonic_that_two_nested_grids_would_alias_is_resolved():
+    system = LinearSystem(TURN, lambda t: [[-1]], lambda t: [np.cos(1024 * t) + np.sin(t)])
+    state = system.periodic_response(tolerance=1e-6).states[0, 0]
+    assert state == pytest.approx(1 / (1 + 1024**2) - 0.5, abs=1e-5)
+
+
 @pytest.mark.parametrize(
     "system",
     [

@@ -115,7 +115,8 @@ def test_torsional_frequencies_are_those_of_opentorsion(seed, count):
         [peer.Shaft(i, i + 1, k=k, I=0) for i, k in enumerate(stiffnesses[1:])],
         disk_elements=[peer.Disk(i, I=inertia) for i, inertia in enumerate(inertias)],
     )
-    theirs = np.sort(line.modal_analysis()[0])[2::2]  # in pairs, the rigid one first
+    with np.errstate(invalid="ignore"):  # its damping ratio of the rigid mode can be 0 / 0
+        theirs = np.sort(line.modal_analysis()[0])[2::2]  # in pairs, the rigid one first
     assert_allclose(torsional_modes(inertias, stiffnesses[1:]).frequencies[1:], theirs, rtol=1e-8)
 
 
