@@ -1,0 +1,74 @@
+"""What a strain may do: the constitutive laws of Meijers 4.3."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from vibref import InputError, _require
+from vibref._types import Array
+from vibref.multibody._histories import History, checked
+
+
+@dataclass(frozen=True)
+class Elastic:
+    """Stress in proportion to the strain, (4.40), and with ``damping`` to its rate as well.
+
+    The stiffness is EA for stretch, GJ for twist and EI for bending, N m/rad for a hinge and N/m
+    for a support. The damping has that unit times seconds.
+    """
+
+    stiffness: float
+    damping: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require.real("stiffness", self.stiffness, "[0, inf)")
+        _require.real("damping", self.damping, "[0, inf)")
+
+
+class Viscous(Elastic):
+    """Stress in proportion to the strain rate alone."""
+
+    def __init__(self, damping: float) -> None:
+        super().__init__(0.0, damping)
+
+
+@dataclass(frozen=True)
+class Prescribed:
+    """The strain follows a history: a number, a ``PPoly`` or a smooth function of time."""
+
+    history: History
+
+    def __post_init__(self) -> None:
+        checked("a prescribed strain", self.history)
+
+
+Law: TypeAlias = Elastic | Prescribed
+RIGID = Prescribed(0.0)
+FREE = Elastic(0.0)
+
+
+def spread(name: str, laws: Law | tuple[Law, ...], count: int) -> list[Law]:
+    """A law for each of ``count`` strains, from one for all or from a tuple."""
+    given = list(laws) if isinstance(laws, tuple | list) else [laws] * count
+    if len(given) != count or not all(isinstance(law, Elastic | Prescribed) for law in given):
+        many = f", or a tuple of {count} of them" if count > 1 else ""
+        raise InputError(f"{name} must be RIGID, FREE, Elastic, Viscous or Prescribed{many}")
+    return given
+
+
+def matrices(laws: list[Law], shape: Array) -> Array:
+    """The stiffness and damping matrices of coupled strains, given those of a unit modulus.
+
+    A free strain is condensed out. A held one takes its partner's moduli.
+    """
+    moduli = np.array(
+        [[law.stiffness, law.damping] if isinstance(law, Elastic) else [np.nan] * 2 for law in laws]
+    )
+    for row, law in enumerate(laws):
+        if law == FREE:
+            shape = shape - np.outer(shape[row], shape[row]) / shape[row, row]
+    roots = np.sqrt(np.where(np.isnan(moduli), np.nan_to_num(moduli).max(axis=0), moduli)).T
+    return np.asarray(shape * roots[:, :, None] * roots[:, None, :])

@@ -1,0 +1,102 @@
+"""The result of an analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vibref import InputError, _require
+from vibref._types import Array, Indices
+from vibref.multibody._model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A mechanism at each of ``times``. The methods give a row an instant.
+
+    ``states`` holds x, x' and x'' with the axes (order, instant, coordinate), and ``stresses`` has
+    a column a strain, both in the order of the mechanism's names.
+    """
+
+    times: Array
+    states: Array
+    stresses: Array
+    _model: Model = field(repr=False)
+
+    def coordinate(self, name: str, order: int = 0) -> Array:
+        """A coordinate, or its first or second derivative in time."""
+        names = self._model.coordinates
+        column = names.index(_require.one_of("coordinate", name, names))
+        return self.states[_require.whole("order", order, 0, 2), :, column]
+
+    def position(self, node: str, order: int = 0) -> Array:
+        """A node's position, or with order 1 or 2 its velocity or acceleration."""
+        _require.one_of("node", node, (n[:-2] for n in self._model.coordinates if n[-2:] == ".x"))
+        axes = "xyz"[: self._model.dimensions]
+        return np.column_stack([self.coordinate(f"{node}.{axis}", order) for axis in axes])
+
+    def strain(self, name: str, order: int = 0) -> Array:
+        """A strain, or its first or second derivative in time."""
+        slot = self._model.program.strains[[self._row(name)]]
+        return self._trace(slot)[_require.whole("order", order, 0, 2), :, 0]
+
+    def stress(self, name: str) -> Array:
+        """The stress σ that does the work σ δε on a strain, (4.36)."""
+        return self.stresses[:, self._row(name)]
+
+    def effort(self, name: str) -> Array:
+        """What the actuator of a driven strain must give, beside any spring or damper there."""
+        row, strains = self._row(name), self._trace(self._model.program.strains)
+        return self._model.hooke(strains)[:, row] - self.stresses[:, row]
+
+    def energy(self) -> Array:
+        """The kinetic, elastic and gravitational energy together, in J."""
+        strains = self._trace(self._model.program.strains)[0]
+        total = np.sum(strains @ self._model.stiffness * strains, axis=1) / 2
+        for matrix, points, x, v in self._masses():
+            total += np.sum(v * (matrix @ v), axis=(1, 2)) / 2
+            total -= points @ matrix @ x @ self._model.gravity
+        return np.asarray(total)
+
+    def momentum(self) -> Array:
+        """Six columns: the momentum, then the angular momentum about the origin."""
+        total = np.zeros((len(self.times), 6))
+        for matrix, points, x, v in self._masses():
+            total += np.c_[points @ matrix @ v, np.cross(x, matrix @ v).sum(axis=1)]
+        return total
+
+    def _row(self, name: str) -> int:
+        return self._model.strains.index(_require.one_of("strain", name, self._model.strains))
+
+    def _trace(self, slots: Indices) -> Array:
+        return self._model.trace(self.states[0], self.states[1], self.states[2], slots)
+
+    def _masses(self) -> list[tuple[Array, Array, Array, Array]]:
+        found = []
+        for slots, matrix, points in self._model.masses:
+            x, v, _ = self._trace(slots.ravel().astype(int)).reshape(3, len(self.times), -1, 3)
+            found.append((matrix, points, x, v))
+        return found
+
+
+def reduced_mass(model: Model, times: Array, mass: Array, null: Array) -> Array:
+    """ZᵀMZ at each instant, if every free motion has inertia."""
+    reduced = null.mT @ mass @ null
+    if null.shape[-1]:
+        floor = 1e-14 * (np.diagonal(mass, axis1=1, axis2=2) * model.scale**2).max(axis=1)
+        try:
+            np.linalg.cholesky(reduced - floor[:, None, None] * np.eye(null.shape[-1]))
+        except np.linalg.LinAlgError:
+            sizes, shapes = np.linalg.eigh(reduced)
+            first = int(np.argmax(sizes[:, 0] <= 2 * floor))
+            name = model.moved_most(null[first] @ shapes[first, :, 0])
+            raise InputError(
+                f"at t = {times[first]:.6g} s, {name} is free to move but has no mass"
+            ) from None
+    return reduced
+
+
+def apply(matrices: Array, vectors: Array) -> Array:
+    """Each matrix times its vector."""
+    return (matrices @ vectors[..., None])[..., 0]
