@@ -1,0 +1,72 @@
+"""A plane linkage of frame elements: Danias 5.3."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+from vibref import InputError, _require, fem
+
+MOST_LINKS = 50
+
+
+@dataclass(frozen=True)
+class Link:
+    """One frame element between two named nodes."""
+
+    first: str
+    second: str
+    section: fem.Section
+
+
+@dataclass(frozen=True, eq=False)
+class Linkage:
+    """Links that are pinned where they share a node, unless that node is ``welded``.
+
+    A node A has the coordinates "A.x" and "A.y". A link named crank turns there by "crank.A", or
+    at a welded node by "A.rotation". ``fixed`` lists coordinates, ``springs`` ties coordinates to
+    the ground in N/m or N m/rad, and ``masses`` puts kg on nodes.
+    """
+
+    nodes: Mapping[str, tuple[float, float]]
+    links: Mapping[str, Link]
+    _: KW_ONLY
+    fixed: Sequence[str] = ()
+    welded: Sequence[str] = ()
+    springs: Mapping[str, float] = field(default_factory=dict)
+    masses: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _require.whole("the number of links", len(self.links), 1, MOST_LINKS)
+        places = {n: _require.array(f"node {n}", at, (2,)) for n, at in self.nodes.items()}
+        for name, link in self.links.items():
+            a, b = (places[_require.one_of("node", n, places)] for n in (link.first, link.second))
+            if (a == b).all():
+                raise InputError(f"link {name} has no length")
+        joined = {node for link in self.links.values() for node in (link.first, link.second)}
+        if loose := [node for node in self.nodes if node not in joined]:
+            raise InputError(f"node {loose[0]} belongs to no link")
+        for node in [*self.welded, *self.masses]:
+            _require.one_of("node", node, self.nodes)
+        for name in [*self.fixed, *self.springs]:
+            _require.one_of("coordinate", name, self.coordinates)
+        for kind, values in [("spring", self.springs), ("mass", self.masses)]:
+            for name, value in values.items():
+                _require.real(f"the {kind} on {name}", value, "[0, inf)")
+
+    def ends(self, name: str) -> list[str]:
+        """The six coordinates of a link."""
+        link = self.links[name]
+        return [
+            coordinate
+            for node in (link.first, link.second)
+            for coordinate in (
+                f"{node}.x",
+                f"{node}.y",
+                f"{node}.rotation" if node in self.welded else f"{name}.{node}",
+            )
+        ]
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for link in self.links for name in self.ends(link)))

@@ -1,0 +1,112 @@
+"""Linear finite elements in frames that are renewed after every step: Danias 5.1 and 5.3."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import ConvergenceError, InputError, _require, fem
+from vibref._types import Array
+from vibref.incremental._linkage import Linkage
+from vibref.incremental._theta import MOST_STEPS, MOST_VALUES
+
+CHUNK = 20_000  # steps in one compiled call
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Histories by name: ``positions`` and ``velocities`` of coordinates, ``angles`` Ψ of links.
+
+    Rotations count from the start, and an angle Ψ from the x axis. Neither is wrapped.
+    """
+
+    times: Array
+    positions: dict[str, Array]
+    velocities: dict[str, Array]
+    angles: dict[str, Array]
+
+
+def simulate(
+    linkage: Linkage,
+    loads: Mapping[str, Callable[[Array], ArrayLike]],
+    step: float,
+    count: int,
+    *,
+    theta: float = 0.55,
+    scheme: Literal["corrected", "published"] = "corrected",
+    every: int = 1,
+) -> Response:
+    """``count`` steps of the θ method from rest, of which one in ``every`` is kept.
+
+    ``loads`` gives the force or moment on a coordinate at an array of times. Each step solves
+    M x'' + K x = f with the element matrices turned to the links' present angles.
+
+    The "published" scheme then sets the translations back to zero. That discards the strain, so
+    the links creep, the faster the smaller the step: it does not converge. The "corrected" one
+    starts each step with the elastic forces of the present shape, and converges at order 1.
+
+    >>> from vibref.fem import Section
+    >>> from vibref.incremental import Link
+    >>> bar = Link("A", "B", Section(2e11, density=3000, area=1e-3, second_moment=1e-6))
+    >>> arm = Linkage({"A": (0, 0), "B": (1, 0)}, {"arm": bar}, fixed=["A.x", "A.y"])  # 1 kg m²
+    >>> response = simulate(arm, {"arm.A": lambda t: 2.0}, step=1e-4, count=20_000)
+    >>> print(response.angles["arm"][-1].round(2))
+    4.0
+    """
+    from vibref.incremental import _kernel
+
+    names, h = linkage.coordinates, _require.positive("step", step)
+    theta = _require.real("theta", theta, "[0.5, 1]")
+    count = _require.whole("count", count, 1, MOST_STEPS)
+    every = _require.whole("every", every, 1 + 3 * count * len(names) // MOST_VALUES, count)
+    published = _require.one_of("scheme", scheme, ["corrected", "published"]) == "published"
+    loaded = [names.index(_require.one_of("coordinate", name, names)) for name in loads]
+    ends = np.array([[names.index(n) for n in linkage.ends(link)] for link in linkage.links])
+    drawn, lumps = np.zeros(len(names)), np.zeros((2, len(names)))
+    for node, place in linkage.nodes.items():
+        both = [names.index(f"{node}.x"), names.index(f"{node}.y")]
+        drawn[both], lumps[0, both] = place, linkage.masses.get(node, 0.0)
+    lumps[1] = [linkage.springs.get(name, 0.0) for name in names]
+    chords = (drawn[ends[:, 3:5]] - drawn[ends[:, :2]]) @ np.array([1, 1j])
+    shape = np.array([np.abs(chords), np.angle(chords)])
+    sections = (link.section for link in linkage.links.values())
+    elements = list(map(fem.frame_element, shape[0], sections))
+    matrices = np.array([[element.mass, element.stiffness] for element in elements])
+    free = np.array([name not in linkage.fixed for name in names])
+
+    state, angles = np.array([drawn, 0 * drawn, 0 * drawn]), shape[1].copy()
+    rows, taken = [np.r_[drawn, 0 * drawn, angles][None]], 0
+    while taken < count:
+        numbers = np.arange(taken, min(count, taken + CHUNK))
+        forces = np.zeros((len(numbers), len(names)))
+        for column, (name, load) in zip(loaded, loads.items(), strict=True):
+            if not callable(load):
+                raise InputError(f"the load on {name} must be a function of an array of times")
+            values = _require.array(f"the load on {name}", load((numbers + theta) * h))
+            shape_wanted = numbers.shape if values.ndim else ()
+            forces[:, column] = _require.array(f"the load on {name}", values, shape_wanted)
+        out = np.zeros((len(numbers), rows[0].size))
+        model = ends, matrices, shape, drawn, lumps, free
+        done, link = _kernel.advance(*model, forces, h, theta, published, state, angles, out)
+        rows.append(out[:done][(numbers[:done] + 1) % every == 0])
+        taken += done
+        if link >= 0:
+            break
+    table, n = np.concatenate(rows).T, len(names)
+    response = Response(
+        h * every * np.arange(table.shape[1], dtype=float),
+        dict(zip(names, table[:n], strict=True)),
+        dict(zip(names, table[n : 2 * n], strict=True)),
+        dict(zip(linkage.links, table[2 * n :], strict=True)),
+    )
+    if taken < count:
+        raise ConvergenceError(
+            f"at t = {taken * h:.6g} s, link {list(linkage.links)[link]} moves too far in one step "
+            "for linear elements: take a smaller one",
+            response,
+        )
+    return response

@@ -1,0 +1,89 @@
+"""The two-point method for A z' + B z = p: Danias 5.2."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import ConvergenceError, InputError, _require
+from vibref._types import Array
+
+MOST_VALUES = 50_000_000
+MOST_STEPS = 5_000_000
+
+Given = ArrayLike | Callable[[float], ArrayLike]
+
+
+def state_space(mass: ArrayLike, stiffness: ArrayLike) -> tuple[Array, Array]:
+    """A and B of (5.2), for M x'' + K x = f with z = (x, x') and p = (0, f)."""
+    m = _require.array("mass", mass, (None, None))
+    n = len(m)
+    m, k = _require.array("mass", m, (n, n)), _require.array("stiffness", stiffness, (n, n))
+    one, zero = np.eye(n), np.zeros((n, n))
+    return np.block([[one, zero], [zero, m]]), np.block([[zero, -one], [k, zero]])
+
+
+def theta_method(
+    a: Given,
+    b: Given,
+    initial: ArrayLike,
+    step: float,
+    count: int,
+    *,
+    theta: float = 0.5,
+    load: Given | None = None,
+) -> Array:
+    """z at t = 0, h, ... count × h, a row each, by (A/h + θB) z1 = p + (A/h − (1 − θ)B) z0, (5.1).
+
+    The matrices and the load are arrays, or functions of time that are taken at t + θh. Constant
+    matrices are factorised once. The order is 2 at θ = 0.5 and 1 otherwise, and from θ = 0.5 up
+    every step size is stable.
+
+    >>> theta_method([[1]], [[1]], [1], step=2 / 3, count=2).ravel()
+    array([1.  , 0.5 , 0.25])
+    """
+    from scipy.linalg import lapack
+
+    z = _require.array("initial", initial, (None,))
+    n = _require.whole("the length of initial", len(z), 1, 5000)
+    h, theta = _require.positive("step", step), _require.real("theta", theta, "[0, 1]")
+    count = _require.whole("count", count, 0, min(MOST_STEPS, MOST_VALUES // n))
+    a_at, b_at = _in_time("a", a, (n, n)), _in_time("b", b, (n, n))
+    load_at = _in_time("load", np.zeros(n) if load is None else load, (n,))
+    states, factors = np.empty((count + 1, n)), None
+    states[0] = z
+    with np.errstate(over="ignore", invalid="ignore"):
+        for i in range(count):
+            t = (i + theta) * h
+            if factors is None or callable(a) or callable(b):
+                stiffness = b_at(t)
+                factors = _factorised(a_at(t) / h + theta * stiffness, t)
+            lu, pivots, rows = factors
+            z = z + lapack.dgetrs(lu, pivots, rows * (load_at(t) - stiffness @ z))[0]
+            if not np.isfinite(z).all():
+                raise ConvergenceError(f"the solution overflows at t = {t:.6g}", states[: i + 1])
+            states[i + 1] = z
+    return states
+
+
+def _in_time(name: str, given: Given, shape: tuple[int, ...]) -> Callable[[float], Array]:
+    if callable(given):
+        return lambda t: _require.array(f"{name} at t = {t:.6g}", given(t), shape)
+    constant = _require.array(name, given, shape)
+    return lambda t: constant
+
+
+def _factorised(matrix: Array, time: float) -> tuple[Any, Any, Array]:
+    """The LU factors of the matrix with its rows scaled, the pivots, and those scales."""
+    from scipy.linalg import lapack
+
+    rows = 1 / np.where(matrix.any(axis=1), np.abs(matrix).max(axis=1), 1.0)
+    scaled = rows[:, None] * matrix
+    lu, pivots, _ = lapack.dgetrf(scaled)
+    lost = np.abs(np.diag(lu)) <= 1e-15 * np.abs(scaled).max(axis=0)
+    if lost.any():
+        raise InputError(f"A/h + θB is singular at t = {time:.6g}, in z[{lost.argmax()}]")
+    return lu, pivots, rows

@@ -1,0 +1,89 @@
+"""The incremental scheme, as published and as corrected."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from vibref import ConvergenceError, InputError, fem
+from vibref import multibody as mb
+from vibref.incremental import Link, Linkage, simulate
+from vibref_validation.checks import assert_order
+
+NODES = {"A": (0, 0), "B": (0.3, 0.4), "C": (1.5, 0)}
+PUSH = {"crank.A": lambda t: 2 * np.sin(2 * t) ** 2}
+
+
+def slider_crank(modulus):
+    section = fem.Section(modulus, density=1e4, area=1e-4, second_moment=1e-7)
+    links = {"crank": Link("A", "B", section), "rod": Link("B", "C", section)}
+    return Linkage(NODES, links, fixed=["A.x", "A.y", "C.y"], masses={"C": 0.5}, springs={"C.x": 1})
+
+
+def errors(modulus, scheme, counts):
+    """Of the piston after 2 s and more than a turn, against Meijers's formulation."""
+    engine = mb.Mechanism()
+    for node, fixed in zip(NODES, ["xy", "", "y"], strict=True):
+        engine.node(node, NODES[node], fixed=fixed, mass=0.5 * (node == "C"))
+    laws = {"stretch": mb.Elastic(modulus * 1e-4), "bending": mb.Elastic(modulus * 1e-7)}
+    engine.beam("crank", "A", "B", triads=("A", "pin"), inertia=1, **laws)
+    engine.beam("rod", "B", "C", inertia=1, **laws)
+    engine.support("spring", "C", (1, 0), mb.Elastic(1))
+    engine.moment("A", PUSH["crank.A"])
+    exact = mb.simulate(engine, np.linspace(0, 2, 21), tolerance=1e-7)
+    assert exact.coordinate("A.rotation")[-1] > np.pi
+    linkage = slider_crank(modulus)
+    runs = (simulate(linkage, PUSH, 2 / n, n, scheme=scheme, every=n // 20) for n in counts)
+    return np.array([np.abs(run.positions["C.x"] - exact.coordinate("C.x")).max() for run in runs])
+
+
+def test_the_corrected_scheme_converges_at_order_1():
+    counts = np.array([1000, 10_000, 100_000])
+    assert_order(2 / counts, errors(2e11, "corrected", counts), 1, finest=1e-3)
+
+
+def test_the_published_scheme_diverges_as_the_step_shrinks():
+    counts = np.array([20_000, 40_000, 80_000])
+    assert (np.diff(errors(2e11, "published", counts)) > 0).all()
+
+
+@given(angle=st.floats(-4, 4), modulus=st.floats(1e9, 1e12))
+def test_a_welded_cantilever_settles_at_its_static_deflection(angle, modulus):
+    section, axis = fem.Section(modulus, 1e4, 1e-4, 1e-7), np.exp(1j * angle)
+    nodes = {name: (s * axis.real, s * axis.imag) for name, s in zip("ABC", [0, 1, 2], strict=True)}
+    links = {"inner": Link("A", "B", section), "outer": Link("B", "C", section)}
+    beam = Linkage(nodes, links, fixed=["A.x", "A.y", "inner.A"], welded=["B"])
+    force = 1e-11 * modulus * 1j * axis
+    loads = {"C.x": lambda t: force.real, "C.y": lambda t: force.imag}
+    end = simulate(beam, loads, 1, 20, theta=1).positions
+    moved = (end["C.x"][-1] + 1j * end["C.y"][-1]) / axis
+    assert_allclose([moved.imag, end["outer.C"][-1]], [1e-4 * 8 / 3, 1e-4 * 2], rtol=1e-5)
+
+
+def test_a_step_that_is_too_long_names_the_time_and_the_link():
+    with pytest.raises(ConvergenceError, match=r"at t = \S+ s, link crank moves too far") as caught:
+        simulate(slider_crank(2e11), {"crank.A": lambda t: 5.0}, 0.1, 100)
+    assert caught.value.partial.angles["crank"][-1] > 1
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda s: replace(s, nodes=NODES | {"D": (1, 1)}), "node D belongs to no link"),
+        (lambda s: replace(s, nodes=NODES | {"B": (0, 0)}), "link crank has no length"),
+        (lambda s: replace(s, nodes={"A": (0, 0)}), "unknown node 'B'"),
+        (lambda s: replace(s, fixed=["A.z"]), "unknown coordinate 'A.z'"),
+        (lambda s: replace(s, masses={"C": -1}), "the mass on C must be"),
+        (lambda s: simulate(s, {"crank.A": 1.0}, 0.1, 5), "must be a function"),
+        (lambda s: simulate(s, {"crank.A": lambda t: [1, 2]}, 0.1, 5), r"shape \(5,\)"),
+        (lambda s: simulate(s, PUSH, 0.1, 5, theta=0.4), "theta must be"),
+        (lambda s: simulate(s, PUSH, 0.1, 5, scheme="correct"), "did you mean 'corrected'"),
+        (lambda s: simulate(s, PUSH, 0.1, 10**10), "count must be"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(InputError, match=message):
+        call(slider_crank(2e11))
