@@ -1,0 +1,89 @@
+"""The linkages of chapter 5, and its MATLAB listings as a second route to their motion.
+
+This follows the listings line by line, with dense state matrices. It shares only the element
+matrices and the description of the linkage with vibref.incremental.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+import numpy as np
+
+from vibref import _require, fem, incremental
+from vibref._types import Array
+
+MODULUS, DENSITY, SECOND_MOMENT, PULSE = 2.1e11, 7700.0, 1e-5, 0.1
+SCHEMES: Final = ("published", "corrected")
+
+
+def steel(area: float) -> fem.Section:
+    return fem.Section(MODULUS, DENSITY, area, SECOND_MOMENT)
+
+
+def pulse_response(
+    linkage: incremental.Linkage,
+    coordinate: str,
+    moment: float,
+    step: float,
+    count: int,
+    theta: float,
+) -> list[incremental.Response]:
+    """vibref's response to a moment that lasts 0.1 s, by both schemes. A step gets its mean."""
+    _require.whole("the number of steps that this takes", count, 1, 1_500_000)
+    loads = {coordinate: lambda t: moment * np.clip((PULSE - t) / step + theta, 0, 1)}
+    return [
+        incremental.simulate(linkage, loads, step, count, theta=theta, scheme=scheme)
+        for scheme in SCHEMES
+    ]
+
+
+def listing(
+    linkage: incremental.Linkage,
+    coordinate: str,
+    moment: float,
+    h: float,
+    count: int,
+    theta: float,
+    scheme: str,
+) -> dict[str, Array]:
+    """The same by the listing, for links that start along x. It gives each coordinate's history.
+
+    The scheme "wrapped" is the listing to the letter, whose angles jump by 2π.
+    """
+    names, n = linkage.coordinates, len(linkage.coordinates)
+    places = {
+        f"{k}.{a}": v for k, at in linkage.nodes.items() for a, v in zip("xy", at, strict=True)
+    }
+    x = drawn = np.array([places.get(name, 0.0) for name in names])
+    dof = np.array([[names.index(name) for name in linkage.ends(link)] for link in linkage.links])
+    lengths = x[dof[:, 3]] - x[dof[:, 0]]
+    sections = [link.section for link in linkage.links.values()]
+    springs = np.array([linkage.springs.get(name, 0.0) for name in names])
+    lumps = np.diag([linkage.masses.get(name[:-2], 0.0) * (name in places) for name in names])
+    free = np.tile([name not in linkage.fixed for name in names], 2)
+    z, psi, history = np.zeros(2 * n), np.zeros(len(dof)), [x]
+    for i in range(count):
+        mass, stiffness, p = lumps.copy(), np.zeros((n, n)), np.zeros(2 * n)
+        p[n:] = -springs * (x - drawn)
+        p[n + names.index(coordinate)] += moment * min(max(PULSE / h - i, 0), 1)
+        for at, length, section, angle in zip(dof, lengths, sections, psi, strict=True):
+            element = fem.frame_element(length, section, angle)
+            mass[np.ix_(at, at)] += element.mass
+            stiffness[np.ix_(at, at)] += element.stiffness
+            if scheme == "corrected":  # the forces of the shape, less the chord's rigid motion
+                far = x[at[3:5]] - x[at[:2]] - length * np.array([np.cos(angle), np.sin(angle)])
+                p[n + at] -= (
+                    element.stiffness @ np.r_[0, 0, x[at[2]] - angle, far, x[at[5]] - angle]
+                )
+        stiffness += np.diag(springs) * (scheme == "corrected")
+        a, b = (m[np.ix_(free, free)] for m in incremental.state_space(mass, stiffness))
+        z[free] = np.linalg.solve(a / h + theta * b, p[free] + (a / h - (1 - theta) * b) @ z[free])
+        x = x + z[:n]
+        history.append(x)
+        angles = np.arctan2(x[dof[:, 4]] - x[dof[:, 1]], x[dof[:, 3]] - x[dof[:, 0]])
+        angles = angles if scheme == "wrapped" else np.unwrap([psi, angles], axis=0)[1]
+        kept = z[dof[:, 2::3]] - (angles - psi)[:, None]
+        z[:n], psi = 0.0, angles
+        z[dof[:, 2::3]] = 0.0 if scheme == "corrected" else kept
+    return dict(zip(names, np.transpose(history), strict=True))

@@ -1,0 +1,92 @@
+"""The two-point θ method on a mass and a spring.
+
+A mass m on a spring k is at rest until a constant force F acts, from t = 0. Write the equation of
+motion as A z' + B z = p with z = (x, x'). Take steps of (A/h + θB) z1 = p + (A/h − (1 − θ)B) z0,
+and compare the result with the exact solution.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import incremental
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Count, Exercise, Quantity, Real, Tolerance
+
+WIDE = "[1e-9, 1e12]"
+
+exercise = Exercise(
+    "danias.theta_one_mass",
+    __doc__,
+    covers=["Section 5.2"],
+    parameters={
+        "mass": Real(1, "m", "kg", allowed=WIDE, draw=(0.5, 2)),
+        "stiffness": Real(1, "k", "N/m", allowed=WIDE, draw=(0.5, 4)),
+        "force": Real(1, "F", "N", draw=(0.5, 3)),
+        "step": Real(0.1, "h", "s", allowed=WIDE, draw=(0.05, 0.2)),
+        "theta": Real(0.5, "θ", allowed="[0, 1]", draw=(0.5, 0.7)),
+        "steps": Count(100, "their number", allowed=(1, 1_000_000), draw=(30, 120)),
+    },
+    quantities={
+        "frequency": Quantity("ω", "rad/s"),
+        "period": Quantity("of the exact solution", "s"),
+        "exact": Quantity("x at the end", "m", tolerance=Tolerance(rel=1e-6, abs=1e-12)),
+        "state": Quantity("the method's x and x' at the end", "m, m/s", shape=(2,)),
+        "largest_error": Quantity("of x, in size, over all steps", "m"),
+    },
+)
+
+
+def histories(
+    mass: float, stiffness: float, force: float, step: float, theta: float, steps: int
+) -> tuple[Array, Array, Array]:
+    """The times, the method's states, and the exact x."""
+    from scipy.linalg import expm
+
+    a, b = incremental.state_space([[mass]], [[stiffness]])
+    states = incremental.theta_method(a, b, [0, 0], step, steps, theta=theta, load=[0, force])
+    times = step * np.arange(steps + 1, dtype=float)
+    free = expm(-np.linalg.solve(a, b) * times[:, None, None])[:, 0, 0]
+    return times, states, force / stiffness * (1 - free)
+
+
+@exercise.solution
+def solve(
+    mass: float, stiffness: float, force: float, step: float, theta: float, steps: int
+) -> Answer:
+    _, states, exact = histories(mass, stiffness, force, step, theta, steps)
+    a, b = incremental.state_space([[mass]], [[stiffness]])
+    frequency = np.linalg.eigvals(np.linalg.solve(a, b)).imag.max()
+    return {
+        "frequency": frequency,
+        "period": 2 * np.pi / frequency,
+        "exact": exact[-1],
+        "state": states[-1],
+        "largest_error": np.abs(states[:, 0] - exact).max(),
+    }
+
+
+@exercise.second_route("powers of the method's amplification factor", closed_form=True)
+def by_powers(
+    mass: float, stiffness: float, force: float, step: float, theta: float, steps: int
+) -> Answer:
+    omega, static, n = np.sqrt(stiffness / mass), force / stiffness, np.arange(steps + 1)
+    waves = ((1 + 1j * (1 - theta) * omega * step) / (1 - 1j * theta * omega * step)) ** n
+    return {
+        "frequency": omega,
+        "period": 2 * np.pi * np.sqrt(mass / stiffness),
+        "exact": static * (1 - np.cos(omega * step * steps)),
+        "state": static * np.array([1 - waves[-1].real, omega * waves[-1].imag]),
+        "largest_error": np.abs(static * (np.cos(omega * step * n) - waves.real)).max(),
+    }
+
+
+@exercise.figure("Section 5.2", "Example 5.2.1: one mass, with h = 0.1 s and θ = 0.5.")
+def response(canvas: Canvas) -> None:
+    times, states, exact = histories(**exercise.case())
+    position, error, velocity = canvas.panels("t (s)", ["x (m)", "error of x (m)", "x' (m/s)"])
+    position.plot(times, states[:, 0], label="θ method")
+    position.plot(times, exact, "--", label="exact")
+    error.plot(times, states[:, 0] - exact)
+    velocity.plot(times, states[:, 1])
+    canvas.legend_above(position)

@@ -1,0 +1,109 @@
+"""The two-point θ method on two masses, with a soft or a stiff spring.
+
+A spring k1 joins the masses m1 and m2, and a spring k2 joins m2 to the ground. The first mass is
+displaced by 1 m, and both are let go from rest. Find the exact motion as a sum of two cosines. Then
+write the equations as A z' + B z = 0 with z = (x1, x2, x1', x2'), and take steps of
+(A/h + θB) z1 = (A/h − (1 − θ)B) z0.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from vibref import fem, incremental
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Count, Exercise, Quantity, Real
+
+WIDE = "[1e-4, 1e7]"
+
+exercise = Exercise(
+    "danias.theta_two_masses",
+    __doc__,
+    covers=["Section 5.2"],
+    parameters={
+        "m1": Real(1, "m1", "kg", allowed=WIDE, draw=(0.5, 2)),
+        "m2": Real(2, "m2", "kg", allowed=WIDE, draw=(1, 4)),
+        "k1": Real(10, "k1", "N/m", allowed=WIDE, draw=(5, 20)),
+        "k2": Real(10, "k2", "N/m", allowed=WIDE, draw=(5, 10_000)),
+        "step": Real(0.01, "h", "s", allowed="[1e-9, 1e9]", draw=(0.005, 0.02)),
+        "theta": Real(0.5, "θ", allowed="[0, 1]", draw=(0.5, 0.6)),
+        "steps": Count(1000, "their number", allowed=(1, 1_000_000), draw=(200, 1000)),
+    },
+    quantities={
+        "frequencies": Quantity("ascending", "rad/s", shape=(2,)),
+        "amplitudes": Quantity("of the cosines: a row a mass, a column a mode", "m", shape=(2, 2)),
+        "mode_ratios": Quantity("x2 / x1 in each mode", shape=(2,)),
+        "state": Quantity("the method's z at the end", "m, m/s", shape=(4,)),
+        "largest_error": Quantity("of x1 and x2, in size, over all steps", "m"),
+    },
+)
+
+
+def histories(
+    m1: float, m2: float, k1: float, k2: float, step: float, theta: float, steps: int
+) -> tuple[Array, Array, Array, Array]:
+    """The frequencies, the amplitudes, the method's states and the exact positions."""
+    mass, stiffness = np.diag([m1, m2]), np.array([[k1, -k1], [-k1, k1 + k2]])
+    modes = fem.eigenmodes(mass, stiffness)
+    amplitudes = modes.shapes * modes.shapes[0] * m1
+    a, b = incremental.state_space(mass, stiffness)
+    states = incremental.theta_method(a, b, [1, 0, 0, 0], step, steps, theta=theta)
+    exact = np.cos(np.outer(step * np.arange(steps + 1), modes.frequencies)) @ amplitudes.T
+    return modes.frequencies, amplitudes, states, exact
+
+
+@exercise.solution
+def solve(**case: Any) -> Answer:
+    frequencies, amplitudes, states, exact = histories(**case)
+    return {
+        "frequencies": frequencies,
+        "amplitudes": amplitudes,
+        "mode_ratios": amplitudes[1] / amplitudes[0],
+        "state": states[-1],
+        "largest_error": np.abs(states[:, :2] - exact).max(),
+    }
+
+
+@exercise.second_route("the quadratic in ω², and each mode's amplification", closed_form=True)
+def by_modes(
+    m1: float, m2: float, k1: float, k2: float, step: float, theta: float, steps: int
+) -> Answer:
+    omega = np.sqrt(np.sort(np.roots([m1 * m2, -(m1 * (k1 + k2) + m2 * k1), k1 * k2])))
+    ratios, n = 1 - m1 * omega**2 / k1, np.arange(steps + 1)[:, None]
+    amplitudes = np.array([[1, 1], ratios]) * [ratios[1], -ratios[0]] / (ratios[1] - ratios[0])
+    waves = ((1 + 1j * (1 - theta) * omega * step) / (1 - 1j * theta * omega * step)) ** n
+    return {
+        "frequencies": omega,
+        "amplitudes": amplitudes,
+        "mode_ratios": ratios,
+        "state": np.r_[amplitudes @ waves[-1].real, -amplitudes @ (omega * waves[-1].imag)],
+        "largest_error": np.abs((waves.real - np.cos(omega * step * n)) @ amplitudes.T).max(),
+    }
+
+
+def _draw(canvas: Canvas, **values: float) -> None:
+    case = exercise.case(**values)
+    _, _, states, exact = histories(**case)
+    times = case["step"] * np.arange(len(states))
+    panels = canvas.panels("t (s)", ["x1 (m)", "x2 (m)", "x1' (m/s)", "x2' (m/s)"], columns=2)
+    for column, axes in enumerate(panels):
+        axes.plot(times, states[:, column], label="θ method")
+        if column < 2:
+            axes.plot(times, exact[:, column], "--", label="exact, at the steps")
+    canvas.legend_above(panels[0])
+
+
+@exercise.figure("Section 5.2", "Example 5.2.2: two masses, with h = 0.01 s and θ = 0.5.")
+def soft(canvas: Canvas) -> None:
+    _draw(canvas)
+
+
+@exercise.figure(
+    "Section 5.2",
+    """Example 5.2.3: k2 = 9990 N/m, with h = 0.1 s and θ = 0.5. A step is longer than the fast
+    period. The method stays stable, but both modes lag.""",
+)
+def stiff(canvas: Canvas) -> None:
+    _draw(canvas, k2=9990, step=0.1, steps=100)
