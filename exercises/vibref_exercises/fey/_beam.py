@@ -26,7 +26,7 @@ class HalfBeam:
     displacements. ``contributions @ q`` splits y into a part for each kept mode and, last, the
     part of the residual flexibility mode. The arrays are shared, and so cannot be written to.
 
-    With nearly all 50 dof there is a RankWarning, and q[1:] are other combinations of the modes.
+    From about 45 dof there is a RankWarning, and q[1:] are other combinations of the modes.
     """
 
     mass: Array

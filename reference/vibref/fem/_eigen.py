@@ -1,22 +1,18 @@
 """Eigenmodes of M q'' + K q = 0, for dense or sparse matrices, floating or held."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import scipy.linalg
 from scipy.sparse import csc_array
-from scipy.sparse.linalg import ArpackError, LinearOperator, SuperLU, eigsh
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array
-from vibref.fem._matrices import Matrix, energy_noise, factorise, mass_matrix, symmetric
+from vibref.fem._matrices import Matrix, Solve, energy_noise, factorise, mass_matrix, symmetric
 
 MOST_DENSE = 5000
 MOST_ENTRIES = 10**8  # of the shapes
-
-Solve: TypeAlias = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +88,12 @@ def modes_beyond(m: csc_array, k: csc_array, count: int, solve: Solve, rigid: Ar
 
 def _definite_shift(
     m: csc_array, k: csc_array, shift: float, largest: float
-) -> "tuple[float, SuperLU[np.float64]]":
-    """The first shift σ from the given one up for which K + σM is definite, and its factors."""
+) -> tuple[float, Solve]:
+    """The first shift σ from the given one up for which K + σM is definite, and its solver."""
     while True:
-        factors, negatives = factorise(k + shift * m)
-        if factors is not None and not negatives:
-            return shift, factors
+        solve, negatives = factorise(k + shift * m)
+        if solve is not None and not negatives:
+            return shift, solve
         if shift > 1e-9 * largest:
             raise _indefinite()
         shift *= 100
@@ -119,14 +115,14 @@ def _dense_shapes(m: csc_array, k: csc_array, shift: float, count: int) -> Array
 def _sparse_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
     """Shift-invert Lanczos."""
     ratios = diagonal_ratios(m, k)
-    shift, factors = _definite_shift(m, k, 1e-12 * float(np.median(ratios)), ratios.max())
+    shift, solve = _definite_shift(m, k, 1e-12 * float(np.median(ratios)), ratios.max())
     none = np.zeros((m.shape[0], 0))
-    modes = _refined(m, k, _lanczos(m, k, shift, factors.solve, count, none))
+    modes = _refined(m, k, _lanczos(m, k, shift, solve, count, none))
     elastic = modes.eigenvalues[modes.eigenvalues > 0]
     if 0 < len(elastic) < count and elastic[0] > 1e3 * shift:  # rigid modes drown the others
-        shift, factors = _definite_shift(m, k, elastic[0], ratios.max())
-        modes = _refined(m, k, _lanczos(m, k, shift, factors.solve, count, none))
-    return _completed(m, k, shift, factors.solve, modes)
+        shift, solve = _definite_shift(m, k, elastic[0], ratios.max())
+        modes = _refined(m, k, _lanczos(m, k, shift, solve, count, none))
+    return _completed(m, k, shift, solve, modes)
 
 
 def _completed(

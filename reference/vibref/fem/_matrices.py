@@ -1,11 +1,13 @@
 """Checks and factorisations of symmetric matrices, dense or sparse."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, issparse, sparray, spmatrix
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 
 from vibref import InputError, _require
 from vibref._types import Array
@@ -13,6 +15,7 @@ from vibref._types import Array
 ROUNDING = 4 * np.finfo(float).eps
 
 Matrix: TypeAlias = "ArrayLike | sparray[Any, Any] | spmatrix[Any]"
+Solve: TypeAlias = Callable[[Array], Array]
 
 
 def symmetric(name: str, matrix: Matrix, size: int | None = None) -> csc_array:
@@ -47,8 +50,8 @@ def energy_noise(k: csc_array, shapes: Array) -> Array:
     return np.asarray(ROUNDING * np.einsum("ij,ij->j", np.abs(shapes), abs(k) @ np.abs(shapes)))
 
 
-def factorise(matrix: Any) -> "tuple[SuperLU[np.float64] | None, int]":
-    """L D Lᵀ of a sparse symmetric matrix, and its number of negative eigenvalues.
+def factorise(matrix: Any) -> tuple[Solve | None, int]:
+    """The solver of a sparse symmetric matrix by L D Lᵀ, and its number of negative eigenvalues.
 
     That number is the number of negative pivots (Sylvester). A zero pivot gives (None, -1).
     """
@@ -63,4 +66,5 @@ def factorise(matrix: Any) -> "tuple[SuperLU[np.float64] | None, int]":
         return None, -1
     if (factors.perm_r != factors.perm_c).any():
         return None, -1
-    return factors, int((factors.U.diagonal() < 0).sum())
+    # The transpose is the same matrix, and SuperLU solves with it in about half the time.
+    return partial(factors.solve, trans="T"), int((factors.U.diagonal() < 0).sum())

@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 from vibref import InputError, _require
 from vibref._types import Array, Indices
 from vibref.fem._eigen import MOST_DENSE, MOST_ENTRIES, Eigenmodes
-from vibref.fem._matrices import Matrix, mass_matrix, symmetric
+from vibref.fem._matrices import ROUNDING, Matrix, mass_matrix, symmetric
 from vibref.reduction._selection import kept_modes
 from vibref.reduction._statics import Statics, projected, require_semidefinite
 
@@ -19,9 +19,11 @@ class Component:
     """M x'' + B x' + K x = f (Fey 2.2), dense or sparse, loaded only at its ``boundary`` dof.
 
     It may float, if holding the boundary stops it. Every motion without strain counts as rigid,
-    so give the ``rigid_count`` that you expect to have a loose hinge refused. ``supports`` is
-    the set R: boundary dof that just stop the rigid motions, chosen for you unless given. Modes are
-    columns. Three free masses on two springs, pushed at one end, deform under their own inertia:
+    so give the ``rigid_count`` that you expect to have a loose hinge refused. If K was rounded, as
+    in a file, give its significant ``digits`` too. ``supports`` is the set R: boundary dof that
+    just stop the rigid motions, chosen for you unless given.
+
+    Modes are columns. Three free masses, pushed at one end, deform under their own inertia:
 
     >>> chain = Component(np.eye(3), [[1, -1, 0], [-1, 2, -1], [0, -1, 1]], boundary=[0])
     >>> chain.rigid_count, (9 * chain.flexibility_modes().T).round(12)
@@ -37,6 +39,7 @@ class Component:
         *,
         rigid_count: int | None = None,
         supports: ArrayLike | None = None,
+        digits: int | None = None,
     ) -> None:
         self.mass = mass_matrix(mass)
         self.size: int = self.mass.shape[0]
@@ -47,7 +50,9 @@ class Component:
             self.damping = symmetric("damping", damping, self.size)
             require_semidefinite("damping", self.damping)
         chosen = None if supports is None else _dofs("support", supports, self.size)
-        self._statics = Statics(self.stiffness, self.boundary, chosen)
+        self._statics = Statics(
+            self.stiffness, self.boundary, chosen, _rounding(digits, rigid_count)
+        )
         self.supports = self.boundary[self._statics.supports]
         self.rigid_count = len(self.supports)
         _check_rigid_count(self.rigid_count, rigid_count)
@@ -137,6 +142,15 @@ def _dofs(kind: str, numbers: ArrayLike, size: int) -> Indices:
     if counts.max() > 1:
         raise InputError(f"{kind} dof {values[counts.argmax()]} is repeated")
     return dofs
+
+
+def _rounding(digits: int | None, rigid_count: int | None) -> float:
+    """The relative error of the entries of K."""
+    if digits is None:
+        return float(ROUNDING)
+    if rigid_count is None:
+        raise InputError("digits needs rigid_count, lest a soft motion be taken for a rigid one")
+    return max(float(ROUNDING), 5 * 10.0 ** -_require.whole("digits", digits, 4, 99))
 
 
 def _check_rigid_count(found: int, expected: int | None) -> None:

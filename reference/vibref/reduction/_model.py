@@ -25,6 +25,8 @@ class Model:
 
     def modes(self) -> Eigenmodes:
         """The undamped modes, in the coordinates q. A motion without mass has none."""
+        if not self.mass.any():
+            return Eigenmodes(np.zeros(0), self.mass[:, :0])
         m, k = csc_array(self.mass), csc_array(self.stiffness)
         shift = diagonal_ratios(m, k).min()
         inverses = scipy.linalg.eigvalsh(self.mass, self.mass + self.stiffness / shift)

@@ -7,13 +7,12 @@ from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array
 from vibref.fem._eigen import (
     Eigenmodes,
-    Solve,
     dense_modes,
     mode_count,
     modes_beyond,
     suits_lanczos,
 )
-from vibref.fem._matrices import factorise
+from vibref.fem._matrices import Solve, factorise
 
 
 def kept_modes(

@@ -8,8 +8,9 @@ from scipy.sparse import csc_array, diags_array
 
 from vibref import InputError
 from vibref._types import Array, Indices
-from vibref.fem._eigen import Solve
-from vibref.fem._matrices import ROUNDING, energy_noise, factorise
+from vibref.fem._matrices import Solve, energy_noise, factorise
+
+ROUNDED = ". If the component floats and the matrix was rounded, give digits and rigid_count"
 
 
 class Statics:
@@ -17,10 +18,12 @@ class Statics:
 
     A rigid motion is a combination of constraint modes without strain energy. ``motions`` holds
     those combinations as columns, and ``supports`` picks as many boundary dof that stop them all:
-    the set R of table 2.1, as positions in the boundary.
+    the set R of table 2.1, as positions in the boundary. ``rounding`` is the relative error of K.
     """
 
-    def __init__(self, stiffness: csc_array, boundary: Indices, supports: Indices | None) -> None:
+    def __init__(
+        self, stiffness: csc_array, boundary: Indices, supports: Indices | None, rounding: float
+    ) -> None:
         self.interior = np.setdiff1d(np.arange(stiffness.shape[0]), boundary)
         self.interior_stiffness = csc_array(stiffness[self.interior][:, self.interior])
         self.solve_interior = _interior_solver(self.interior_stiffness, self.interior)
@@ -28,11 +31,14 @@ class Statics:
         self.constraint_modes[boundary] = np.eye(len(boundary))
         self.condensed = projected(stiffness, self.constraint_modes)
         bounds = projected(abs(stiffness), np.abs(self.constraint_modes))
-        rigid = _without_strain(self.condensed, bounds)
+        rigid = _without_strain(self.condensed, bounds, rounding)
         self.supports = best_columns(rigid) if supports is None else _own(supports, boundary, rigid)
         self.redundant = np.setdiff1d(np.arange(len(boundary)), self.supports)
         inner = self.condensed[np.ix_(self.redundant, self.redundant)]
-        self._factors = scipy.linalg.cho_factor(inner)
+        try:
+            self._factors = scipy.linalg.cho_factor(inner)
+        except np.linalg.LinAlgError:
+            raise _indefinite("stiffness", ROUNDED) from None
         self._redundant_modes = self.constraint_modes[:, self.redundant]
         self.motions = np.eye(len(boundary))[:, self.supports]  # (2.7)
         coupling = self.condensed[np.ix_(self.redundant, self.supports)]
@@ -64,21 +70,20 @@ def require_semidefinite(name: str, matrix: csc_array) -> Solve:
     """Refuse an indefinite matrix. Returns the solver of one that is very slightly stiffer."""
     diagonal = np.abs(matrix.diagonal())
     diagonal[diagonal == 0] = diagonal.max() or 1.0
-    factors, negatives = factorise(matrix + diags_array(1e-12 * diagonal))
-    if factors is None or negatives:
+    solve, negatives = factorise(matrix + diags_array(1e-12 * diagonal))
+    if solve is None or negatives:
         raise _indefinite(name)
-    return factors.solve
+    return solve
 
 
 def _interior_solver(stiffness: csc_array, dofs: Indices) -> Solve:
     """The solver of K_II x = f, once inverse iteration has found no motion without strain."""
     if not len(dofs):
         return np.asarray
-    factors, negatives = factorise(stiffness)
+    solve, negatives = factorise(stiffness)
     singular = negatives != 0
-    solve = (
-        require_semidefinite("stiffness", stiffness) if singular or not factors else factors.solve
-    )
+    if solve is None or singular:
+        solve = require_semidefinite("stiffness", stiffness)
     weights = np.where(stiffness.diagonal() > 0, stiffness.diagonal(), abs(stiffness).max() or 1.0)
     softest = np.random.default_rng(0).normal(size=len(dofs)) / np.sqrt(weights)
     for _ in range(3):
@@ -93,16 +98,16 @@ def _interior_solver(stiffness: csc_array, dofs: Indices) -> Solve:
     return solve
 
 
-def _without_strain(condensed: Array, bounds: Array) -> Array:
+def _without_strain(condensed: Array, bounds: Array, rounding: float) -> Array:
     """Scaled motions of the boundary whose energy is below its rounding error, a row each."""
     scale = np.sqrt(np.where(bounds.diagonal() > 0, bounds.diagonal(), 1.0))
     condensed, bounds = condensed / np.outer(scale, scale), bounds / np.outer(scale, scale)
     np.fill_diagonal(bounds, 1.0)
     vectors = np.linalg.eigh(condensed)[1]
     energies = projected(condensed, vectors).diagonal()
-    noise = ROUNDING * projected(bounds, np.abs(vectors)).diagonal()
-    if (energies < -100 * noise).any():
-        raise _indefinite("stiffness")
+    noise = rounding * projected(bounds, np.abs(vectors)).diagonal()
+    if (energies < -noise).any():
+        raise _indefinite("stiffness", ROUNDED)
     return np.asarray(vectors[:, energies <= noise].T)
 
 
@@ -120,5 +125,5 @@ def best_columns(rows: Array) -> Indices:
     return np.sort(scipy.linalg.qr(rows, mode="r", pivoting=True)[1][: len(rows)])
 
 
-def _indefinite(name: str) -> InputError:
-    return InputError(f"{name} must be positive semi-definite, but it is indefinite")
+def _indefinite(name: str, hint: str = "") -> InputError:
+    return InputError(f"{name} must be positive semi-definite, but it is indefinite{hint}")

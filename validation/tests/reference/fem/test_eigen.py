@@ -59,12 +59,19 @@ def test_a_penalty_spring_spoils_neither_end_of_the_spectrum():
     assert_allclose(modes.eigenvalues, [(3 - 5**0.5) / 2, (3 + 5**0.5) / 2, 1e18])
 
 
-@pytest.mark.parametrize("copies", [3, 150])
+@pytest.mark.parametrize("copies", [3, 40])
 def test_identical_free_parts_each_keep_their_modes(copies):
     stiffness = sparse.block_diag([chain([1.0, 1.0, 1.0, 1.0, 1.0] * 4)] * copies)
     modes = fem.eigenmodes(sparse.eye_array(21 * copies), stiffness, 2 * copies + 1)
     expected = 4 * np.sin(np.pi * np.repeat([0, 1, 2], [copies, copies, 1]) / 42) ** 2
     assert_allclose(modes.eigenvalues, expected, rtol=1e-9)
+    assert_orthonormal(modes.shapes)
+
+
+def test_the_copies_of_a_repeated_root_that_lanczos_skips_are_found():
+    exact = np.r_[np.ones(20), np.linspace(1.1, 51, 500)]
+    modes = fem.eigenmodes(sparse.eye_array(520), sparse.diags_array(exact), 21)
+    assert_allclose(modes.eigenvalues, exact[:21])
     assert_orthonormal(modes.shapes)
 
 

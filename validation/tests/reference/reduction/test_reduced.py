@@ -157,6 +157,24 @@ def test_lumped_masses_with_massless_rotations(reduce, count):
         assert_allclose(model.modes().eigenvalues, exact, rtol=1e-6)
 
 
+def test_macneal_s_model_of_no_modes_is_a_spring():
+    spring = macneal(Component(np.eye(2), [[2, -1], [-1, 2]], [0]), 0).with_modal_damping(0.1)
+    assert spring.modes().eigenvalues.size == 0
+    assert spring.frequency_response(7).item() == pytest.approx(2 / 3)
+
+
+@BOTH
+@given(frames(supports=[None]), st.integers(10, 14), st.sampled_from([0.4, 0.025]))
+def test_a_stiffness_rounded_in_a_file_still_floats(reduce, frame, digits, element_length):
+    exact = replace(frame, element_length=element_length).component(ends=[0])
+    rounded = exact.stiffness.copy()
+    rounded.data = np.array([float(f"{entry:.{digits - 1}e}") for entry in rounded.data])
+    part = Component(
+        exact.mass, (rounded + rounded.T) / 2, exact.boundary, digits=digits, rigid_count=3
+    )
+    assert_allclose(elastic(reduce(part, 2), 3)[:2], elastic(reduce(exact, 2), 3)[:2], rtol=1e-2)
+
+
 @ALL
 def test_a_rigid_body_with_every_dof_on_its_boundary_stays_as_it_is(reduce):
     model = reduce(Component(np.diag([2, 2, 0.5]), np.zeros((3, 3)), [0, 1, 2]), 0)
