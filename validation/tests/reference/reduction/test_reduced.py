@@ -164,8 +164,9 @@ def test_macneal_s_model_of_no_modes_is_a_spring():
 
 
 @BOTH
-@given(frames(supports=[None]), st.integers(10, 14), st.sampled_from([0.4, 0.025]))
-def test_a_stiffness_rounded_in_a_file_still_floats(reduce, frame, digits, element_length):
+@given(frames(supports=[None]), st.sampled_from([(8, 0.4), (12, 0.4), (13, 0.025)]))
+def test_a_stiffness_rounded_in_a_file_still_floats(reduce, frame, mesh):
+    digits, element_length = mesh  # a fine mesh needs more digits to have its frequencies at all
     exact = replace(frame, element_length=element_length).component(ends=[0])
     rounded = exact.stiffness.copy()
     rounded.data = np.array([float(f"{entry:.{digits - 1}e}") for entry in rounded.data])
