@@ -12,7 +12,7 @@ from vibref._types import Array, Indices
 from vibref.multibody import _kernel
 from vibref.multibody._assembly import Values, assemble
 from vibref.multibody._mechanism import Mechanism
-from vibref.multibody._model import Model, independent
+from vibref.multibody._model import STUCK, Model, independent
 from vibref.multibody._motion import Motion, apply, reduced_mass
 
 MOST_ROUNDS = 500  # of 2000 steps, beyond one step for each time
@@ -63,7 +63,7 @@ def simulate(
             model.program, place, unit, band, stops, taylor, tolerance, clock, state, out
         )
         if done == len(stops) or clock[0] - before < 1e-10 * (stops[-1] - stops[0]):
-            trouble = "locks or is singular"
+            trouble = STUCK
             break
         rows = _constraints(model, state[0])
     wanted = wanted[wanted < done]

@@ -41,6 +41,7 @@ class Histories:
 
     def __init__(self, named: Sequence[tuple[str, History]], start: float, end: float) -> None:
         self.names = [name for name, _ in named]
+        self.span = start, end
         end = end if end > start else start + 0.1
         self.pieces = [_piecewise(name, history, start, end) for name, history in named]
 
@@ -51,6 +52,16 @@ class Histories:
             if not (known := np.isfinite(value[0])).all():
                 raise InputError(f"{name} has no value at t = {times[~known][0]:.6g} s")
         return np.ascontiguousarray(values.transpose(2, 0, 1))
+
+    def require_continuous(self, index: int) -> None:
+        """Refuse a history that jumps, as no strain can."""
+        piece, (start, end) = self.pieces[index], self.span
+        breaks = piece.x[1:-1][(start < piece.x[1:-1]) & (piece.x[1:-1] <= end)]
+        if breaks.size:
+            jumps = np.abs(piece(breaks) - piece(np.nextafter(breaks, -np.inf)))
+            if jumps.max() > 1e-8 * np.abs(piece(np.r_[breaks, np.linspace(start, end)])).max():
+                time = breaks[jumps.argmax()]
+                raise InputError(f"the prescribed {self.names[index]} jumps at t = {time:.6g} s")
 
     def stops(self, times: Array) -> Array:
         """The times, and between them every instant at which a new piece begins."""

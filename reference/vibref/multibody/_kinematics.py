@@ -12,7 +12,7 @@ from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array, Indices
 from vibref.multibody._assembly import LARGEST_MOVE, Values, assemble
 from vibref.multibody._mechanism import Mechanism
-from vibref.multibody._model import SINGULAR, Model
+from vibref.multibody._model import SINGULAR, STUCK, Model
 from vibref.multibody._motion import Motion, apply
 
 MOST_STEPS = 100_000  # beyond one for each time
@@ -65,7 +65,7 @@ def kinematics(mechanism: Mechanism, times: ArrayLike, *, start: Values = None) 
         states += [state] if t == goal else []
     motion = _stressed(model, times[: len(states)], np.stack(states, axis=1), model.held)
     if len(states) < len(times):
-        trouble = "locks or is singular" if h < least else f"needs more than {MOST_STEPS} steps"
+        trouble = STUCK if h < least else f"needs more than {MOST_STEPS} steps"
         names = model.obstacle(state[0], times[len(states)])
         raise ConvergenceError(f"the mechanism {trouble} at t = {t:.6g} s, at {names}", motion)
     return motion

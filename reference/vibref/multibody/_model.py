@@ -17,6 +17,7 @@ from vibref.multibody._tape import ONE
 
 SINGULAR = 1e-8  # a singular value below this, of a matrix of order one, counts as zero
 MOST_VALUES = 20_000_000
+STUCK = "locks, is singular or moves too fast"
 
 
 class Model:
@@ -40,6 +41,8 @@ class Model:
         self.masses, self.drawn = list(parts.masses), np.array(list(parts.drawn.values()))
         self.program = _program(mechanism)
         self.held = np.flatnonzero(self.program.held >= 0)
+        for index in set(self.program.held[self.held].tolist()):
+            self.histories.require_continuous(index)
         self.stiffness, self.damping = moduli = np.zeros((2, len(self.strains), len(self.strains)))
         moduli[:, self.program.laws[:, 0], self.program.laws[:, 1]] = self.program.moduli.T
         self.flexible = np.setdiff1d(self.program.laws[:, 0], self.held)

@@ -56,6 +56,14 @@ def test_a_simulation_has_no_answer_at_the_instant_that_branches_cross():
         mb.simulate(parallelogram(driven(1)), [0, np.pi / 2, 3])
 
 
+@ANALYSES
+def test_a_prescribed_strain_may_have_a_kink_but_no_jump(analysis):
+    back = mb.Prescribed(PPoly([[1, -1], [0, 0.5]], [0, 0.5, 1]))
+    assert_allclose(analysis(slider_crank(drive=back), [0, 0.9]).strain("motor.angle", 1), [1, -1])
+    with pytest.raises(InputError, match=r"motor\.angle jumps at t = 0\.5 s"):
+        analysis(slider_crank(drive=mb.Prescribed(mb.pulse(1, 0.5))), [0, 1])
+
+
 def test_kinematics_needs_a_drive_for_every_freedom():
     with pytest.raises(InputError, match=r"singular or lacks a drive at t = 0 s: bob\.x is free"):
         mb.kinematics(pendulum(), [0, 1])
