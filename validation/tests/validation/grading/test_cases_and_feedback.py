@@ -3,6 +3,7 @@
 import re
 import runpy
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -37,11 +38,15 @@ def cases_of(file, student="ada"):
 
 @pytest.mark.filterwarnings("ignore::vibref_validation.grading.GradingWarning")
 @pytest.mark.parametrize("file", READY, ids=[file.stem for file in READY])
-def test_a_ready_assignment_hands_out_and_the_reference_earns_full_marks(file, tmp_path):
+def test_a_ready_assignment_hands_out_and_the_reference_earns_full_marks(
+    file, tmp_path, monkeypatch
+):
+    key_of = cache(make_key)  # solve each case once
+    monkeypatch.setattr("vibref_validation.grading._handout.make_key", key_of)
     assignment = replace(grading.read_assignment(file), hidden=1)
     script, _ = grading.assign(assignment, tmp_path, jobs=1)
     handout = runpy.run_path(script)
-    keys, code = [make_key(assignment, question) for question in assignment.questions], ""
+    keys, code = [key_of(assignment, question) for question in assignment.questions], ""
     for question, key in zip(assignment.questions, keys, strict=True):
         assert callable(handout[question.function])
         assert key.hidden
