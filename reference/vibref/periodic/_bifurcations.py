@@ -58,8 +58,8 @@ def events(a: Station, b: Station, stability: bool) -> list[Event]:
             if _pairing(station)[1]:
                 found.append(Event(share, "neimark", station))
     explained = sum(2 if event.kind == "neimark" else 1 for event in found)
-    long = a.metric.norm(b.x - a.x) > 20 * SHORT
-    if change - explained >= 2 and long:  # two crossings of one kind have cancelled
+    hidden = change - explained >= 2  # two crossings of one kind have cancelled
+    if hidden and a.metric.norm(b.x - a.x) > 20 * SHORT:
         middle = a.between(b, 0.5)
         halves = enumerate([(a, middle), (middle, b)])
         return [
@@ -85,7 +85,7 @@ def locate(a: Station, b: Station, test: Callable[[Station], float]) -> tuple[fl
 
 def distance(station: Station, point: float) -> float:
     """det(Θ - point I), which changes sign as a real multiplier passes that point."""
-    return float(math.prod((station.orbit.multipliers.values - point).tolist()).real)
+    return float(math.prod(mu - point for mu in station.orbit.multipliers.values.tolist()).real)
 
 
 def asymmetry(states: Array) -> Array:

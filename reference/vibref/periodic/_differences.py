@@ -43,7 +43,7 @@ class DifferenceGrid(Grid):
 
     def __init__(self, model: Model, laps: int, points: int, order: int, size: int) -> None:
         super().__init__(model, laps, points, 3 * (order + 1) * points * size**2, order)
-        self.stencil = STENCILS[order]
+        self.stencil, self.weights = STENCILS[order], self.mass / points
         self.neighbours = (np.arange(points) + np.arange(order + 1)[:, None] - order // 2) % points
 
     def pack(self, states: Array) -> Array:
@@ -54,7 +54,9 @@ class DifferenceGrid(Grid):
         rises = q.take(self.neighbours, axis=0) - q  # exact, which keeps a fine grid's digits
         motion = np.empty((3, len(z)))
         motion[0] = z
-        np.dot(self.stencil * [[rate], [rate * rate]], rises.reshape(-1, len(z)), out=motion[1:])
+        self.stencil.dot(rises.reshape(-1, len(z)), out=motion[1:])
+        motion[1] *= rate
+        motion[2] *= rate * rate
         return motion.reshape(3, *q.shape)
 
     def residual(self, model: Oscillator, period: float, z: Array) -> Array:
@@ -62,9 +64,10 @@ class DifferenceGrid(Grid):
 
     def blocks(self, model: Oscillator, period: float, by_q: Array, by_v: Array) -> Array:
         """The derivative of the equation at each point by the displacements of each neighbour."""
-        first, second = self.stencil[:, :, None, None, None]
         rate = self.points / period
-        blocks = first * (rate * (model.damping + by_v)) + second * (rate * rate * model.mass)
+        factors = np.empty((2, *by_v.shape))
+        factors[0], factors[1] = rate * (model.damping + by_v), rate * rate * model.mass
+        blocks = self.stencil.T.dot(factors.reshape(2, -1)).reshape(-1, *by_v.shape)
         blocks[len(blocks) // 2] += model.stiffness + by_q
         return np.asarray(blocks)
 
@@ -85,4 +88,4 @@ class DifferenceGrid(Grid):
         return np.asarray(self.motion(period, z)[1].ravel())
 
     def weigh(self, z: Array) -> Array:
-        return np.asarray(z.reshape(-1, self.size).dot(self.mass / self.points).ravel())
+        return np.asarray(z.reshape(-1, self.size).dot(self.weights).ravel())

@@ -40,12 +40,14 @@ class Metric:
     def weigh(self, x: Array) -> Array:
         size, period, span = self.scales
         weighed = np.empty(len(x))
-        weighed[:-2] = self.grid.weigh(x[:-2]) / size**2
-        weighed[-2], weighed[-1] = x[-2] / period**2, x[-1] / span**2
+        np.divide(self.grid.weigh(x[:-2]), size * size, out=weighed[:-2])
+        weighed[-2], weighed[-1] = x.item(-2) / period**2, x.item(-1) / span**2
         return weighed
 
     def norm(self, x: Array) -> float:
-        return math.sqrt(abs(x @ self.weigh(x)))
+        (size, period, span), z = self.scales, x[:-2]
+        spread = math.sqrt(abs(z.dot(self.grid.weigh(z))))
+        return math.hypot(spread / size, x.item(-2) / period, x.item(-1) / span)
 
 
 @dataclass(eq=False)
@@ -100,7 +102,7 @@ class Equations:
 
     def split(self, x: Array) -> tuple[Model, float, Array]:
         """The model, the period and z."""
-        if not math.isfinite(x.sum()) or (self.autonomous and x[-2] <= 0):
+        if not math.isfinite(x.dot(x)) or (self.autonomous and x[-2] <= 0):
             raise ConvergenceError("the iteration diverges")
         try:
             model = self.family(float(x[-1]))
@@ -149,7 +151,7 @@ class Equations:
         """Changes relative to the solution, and to r or its span: the same in any units."""
         span = self.limits[1] - self.limits[0] or 1.0
         size = max(self.size(x[:-2]), floor) or 1.0
-        return Metric(self.grid, (size, x[-2] or 1.0, min(span, max(abs(x[-1]), span / 10))))
+        return Metric(self.grid, (size, x.item(-2) or 1.0, min(span, max(abs(x.item(-1)), span / 10))))
 
     def _difference(self, x: Array, residual: Array, entry: int, nudge: float) -> Array:
         moved = x.copy()

@@ -159,7 +159,6 @@ class _Tracer:
         """Add a point, and the bifurcations before it. Returns the ending, if there is one."""
         here, (low, high) = self.stations[-1], walker.equations.limits
         while True:
-            length = walker.length
             there, angles = walker.advance(here)
             if self._at_equilibrium(here, there):
                 return "equilibrium"
@@ -170,7 +169,7 @@ class _Tracer:
                 closing = self._closing(here, there)
                 break
             except ConvergenceError as error:
-                walker.length = min(length, walker.length)
+                walker.length = walker.taken
                 walker.shorten(error)
         self.angles.append((there.parameter, *angles))
         for event in found:
@@ -183,7 +182,7 @@ class _Tracer:
         if closing:
             return "closed"
         if self.stability and self.steps.wary:
-            reach = _reach(here, there) * here.metric.norm(there.x - here.x)
+            reach = _reach(here, there) * walker.taken
             walker.length = min(walker.length, max(1.5 * reach, self.steps.largest / 100))
         if there.parameter in (low, high):
             return "stop" if there.parameter == self.stop else "back"

@@ -11,7 +11,7 @@ from vibref._types import Array
 from vibref.periodic._equations import Equations, Linear, Metric
 from vibref.periodic._orbit import Orbit, hermite
 
-TOLERANCE = 1e-8  # a bound on the relative error of a point, which is usually far smaller
+TOLERANCE = 1e-8  # on the estimated relative error of a point
 NOISE = 1e-7  # corrections this small may be round-off, and need not shrink
 ITERATIONS = 12
 
@@ -137,7 +137,9 @@ def correct(
             x = x + correction
             if count == 1 and size > NOISE:
                 contraction = size / last
-            if size * size <= tolerance * max(last, size) or (count and last / 2 < size < NOISE):
+            ratio = size / max(last, size, 1e-300)  # what is left shrinks as its square, if smooth
+            left = size * (ratio if equations.grid.kinked else min(ratio, 4 * ratio**2))
+            if left <= tolerance or (count and last / 2 < size < NOISE):
                 return x, linear, contraction
             if steps and steps.monotone and linear.misfit >= misfit and last > NOISE:
                 raise ConvergenceError("the residual grows")

@@ -1,5 +1,6 @@
 """What a scheme must provide, and the part that the two schemes on a time grid share."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, TypeAlias
 
@@ -64,7 +65,7 @@ class Discretisation(ABC):
 
     def misfit(self, residual: Array) -> float:
         """The norm of a residual."""
-        return float(np.sqrt(residual @ residual))
+        return math.sqrt(residual.dot(residual))
 
 
 class Scheme(ABC):

@@ -27,11 +27,13 @@ def hermite_simpson(inverse_mass: Array, damping: Array, stiffness: Array, step:
     unit = np.eye(2 * size)
     rise = np.empty((len(damping), 2 * size, 2 * size))  # the step times Fey's A of (4.2)
     rise[:, :size] = step * unit[size:]
-    rise[:, size:] = -step * inverse_mass @ np.concatenate([stiffness, damping], axis=2)
+    forces = np.concatenate([stiffness, damping], axis=2)
+    rise[:, size:] = (np.multiply if size == 1 else np.matmul)(-step * inverse_mass, forces)
     first, middle = rise[::2] / 3, rise[1::2]
     last = _next(first)
-    left = unit - 2 / 3 * middle + (middle - unit) @ last
-    right = unit + 2 / 3 * middle + (middle + unit) @ first
+    even = unit + middle @ last, unit + middle @ first
+    odd = 2 / 3 * middle
+    left, right = even[0] - odd - last, even[1] + odd + first
     return np.asarray(np.linalg.solve(left, right), dtype=float)
 
 

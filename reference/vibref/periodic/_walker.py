@@ -18,6 +18,7 @@ class Walker:
     def __init__(self, equations: Equations, steps: Steps) -> None:
         self.equations, self.steps = equations, steps
         self.length = min(steps.first, steps.largest)
+        self.taken = 0.0  # the length of the last step
         self.floor = 0.0  # the least scale of z, which lets a path pass through rest
 
     def start(self, x: Array, heading: Array) -> Station:
@@ -32,6 +33,7 @@ class Walker:
         """The next point, and the angles β1 and β2 of the step in degrees."""
         self.floor = max(self.floor, 1e-3 * here.metric.scales[0])
         while True:
+            self.taken = self.length
             try:
                 return self._attempt(here)
             except ConvergenceError as error:
