@@ -14,6 +14,9 @@ from vibref_exercises.fey._beam import half_beam
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+    from vibref_exercises import Canvas
 
 FREQUENCY, AMPLITUDE = "excitation frequency (Hz)", "largest |y| (m)"
 MARKERS = {"fold": "o", "flip": "s", "neimark": "D", "symmetry-breaking": "^", "branch point": "x"}
@@ -83,3 +86,18 @@ def explain_branches(axes: Axes) -> None:
         if kind in drawn:
             name = "Neimark" if kind == "neimark" else kind
             axes.plot([], [], marker, color="black", mfc="none", ms=5, label=name)
+
+
+def draw_multipliers(
+    canvas: Canvas, orbits: Sequence[periodic.Orbit], shades: ArrayLike, label: str
+) -> None:
+    """The multipliers in the upper half plane, each orbit in the colour of its shade."""
+    axes = canvas.axes("real part", "imaginary part")
+    values = np.array([orbit.multipliers.values for orbit in orbits])
+    upper = values.imag >= 0
+    colours = np.broadcast_to(np.reshape(shades, (-1, 1)), values.shape)[upper]
+    angles = np.linspace(0, np.pi, 200)
+    axes.plot(np.cos(angles), np.sin(angles), color="grey", lw=0.8)
+    dots = axes.scatter(values.real[upper], values.imag[upper], 14, colours, zorder=3)
+    axes.set_aspect("equal")
+    canvas.figure.colorbar(dots, ax=axes, label=label, shrink=0.8)

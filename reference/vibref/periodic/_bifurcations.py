@@ -15,7 +15,8 @@ from scipy.optimize import brentq, minimize_scalar
 from vibref import ConvergenceError
 from vibref._types import Array, ComplexArray
 from vibref.periodic._equations import SHORT, Equations
-from vibref.periodic._path import Station, orbit_at
+from vibref.periodic._orbit import Orbit
+from vibref.periodic._path import Station
 from vibref.periodic._scheme import resampled
 
 KINDS = ("fold", "flip", "neimark", "symmetry-breaking", "branch point")
@@ -88,7 +89,7 @@ def distance(station: Station, point: float) -> float:
     return float(math.prod(mu - point for mu in station.orbit.multipliers.values.tolist()).real)
 
 
-def asymmetry(states: Array) -> Array:
+def _asymmetry(states: Array) -> Array:
     """The part of a motion that breaks q(t + T/2) = -q(t), about the mean."""
     first, second = np.split(resampled(states, len(states) + len(states) % 2), 2)
     return np.asarray((first + second) / 2 - states.mean(axis=0))
@@ -140,14 +141,24 @@ def _branch_point(a: Station, b: Station, turns: bool) -> Event:
     x = a.towards(b, share)
     station = Station(equations, x, (b.x - a.x) / a.metric.norm(b.x - a.x), a.metric, a.determinant)
     if not turns:
-        q = orbit_at(equations, x).displacement
-        symmetric = np.linalg.norm(asymmetry(q)) < 1e-4 * np.linalg.norm(q - q.mean(axis=0))
-        return Event(share, "symmetry-breaking" if symmetric else "branch point", station)
+        kind = "symmetry-breaking" if _symmetric(station.orbit) else "branch point"
+        return Event(share, kind, station)
     # At the tip of a pitchfork, what sets this path apart from its parent changes sign.
     for kind in _parents(a):
         if np.vdot(_distinction(a, kind), _distinction(b, kind)) < 0:
             return Event(share, kind, station, merges=True)
     return Event(share, "branch point", station)
+
+
+def _symmetric(orbit: Orbit) -> bool:
+    """Whether the solution, and the model around it, are mirrored half a period later."""
+    q, centre = orbit.displacement, orbit.states.mean(axis=0)
+    if np.linalg.norm(_asymmetry(q)) > 1e-4 * np.linalg.norm(q - q.mean(axis=0)):
+        return False
+    offsets = 0.7 * (orbit.states[:: max(1, len(q) // 4)] - centre) + 0.1 * orbit.states.std(axis=0)
+    one = np.array([orbit.model.rate(0.0, centre + offset) for offset in offsets])
+    other = np.array([orbit.model.rate(orbit.period / 2, centre - offset) for offset in offsets])
+    return bool(np.linalg.norm(one + other) < 1e-3 * np.linalg.norm(one))
 
 
 def _merger(a: Station, b: Station) -> Event | None:
@@ -172,5 +183,5 @@ def _parents(station: Station) -> list[str]:
 def _distinction(station: Station, kind: str) -> Array:
     """What sets a solution apart from its parent at such a bifurcation, relative to its size."""
     q = station.orbit.displacement
-    part = np.subtract(*np.split(q, 2)) / 2 if kind == "flip" else asymmetry(q)
+    part = np.subtract(*np.split(q, 2)) / 2 if kind == "flip" else _asymmetry(q)
     return np.asarray(part / (np.linalg.norm(q) or 1.0))

@@ -99,7 +99,10 @@ class Branch:
         """Every solution of the branch at one value of the parameter, in the order of travel."""
         value, stations = _require.real("value", value), self._stations
         gaps, orbits = self.parameters - value, []
-        for k, station in enumerate(stations[: -1 if self.ending == "closed" else None]):
+        closed = self.ending == "closed"
+        if closed and gaps[0] == 0:
+            gaps[-1] = 0.0
+        for k, station in enumerate(stations[: -1 if closed else None]):
             if gaps[k] == 0:
                 orbits.append(station.orbit)
             elif k + 1 < len(gaps) and gaps[k] * gaps[k + 1] < 0:

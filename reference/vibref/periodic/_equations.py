@@ -76,6 +76,12 @@ class Linear:
             rows[:, :-2] = found.T
         return rows
 
+    def complete(self, residual: Array, by_parameter: Array) -> "Linear":
+        """Fill in the step and the slope, from h and ∂h/∂r."""
+        self.step, self.slope = -self.solve(np.array([residual, by_parameter]).T)
+        self.slope[-1] = 1.0
+        return self
+
     def determinant(self) -> tuple[float, float]:
         """The sign and the logarithm of that of the Jacobian, with the phase condition if any."""
         sign, size = self.factors.determinant()
@@ -133,14 +139,15 @@ class Equations:
             (linear.step,) = -linear.solve(residual[:, None])
             return linear
         if isinstance(self.family, Sweep) and by_period is not None:
-            by_parameter = by_period * (-period / x[-1])
-        else:
-            low, high = self.limits
-            nudge = min(NUDGE * max(abs(x[-1]), (high - low) / 10), (high - low) / 2)
-            inward = math.copysign(nudge, low + high - 2 * x[-1])
-            by_parameter = self._difference(x, residual, -1, inward)
-        linear.step, linear.slope = -linear.solve(np.array([residual, by_parameter]).T)
-        linear.slope[-1] = 1.0
+            return linear.complete(residual, by_period * (-period / x.item(-1)))
+        low, high = self.limits
+        nudge = min(NUDGE * max(abs(x[-1]), (high - low) / 10), (high - low) / 2)
+        nudge = math.copysign(nudge, low + high - 2 * x[-1])
+        changes = [self._difference(x, residual, -1, nudge)]
+        steep = self.size(linear.complete(residual, changes[0]).slope[:-2] * nudge)
+        if steep > 1e-3 * self.size(z) and low <= x[-1] - nudge <= high:
+            changes.append(self._difference(x, residual, -1, -nudge))  # the family may jump
+            return linear.complete(residual, min(changes, key=self.grid.misfit))
         return linear
 
     def size(self, z: Array) -> float:
@@ -151,7 +158,9 @@ class Equations:
         """Changes relative to the solution, and to r or its span: the same in any units."""
         span = self.limits[1] - self.limits[0] or 1.0
         size = max(self.size(x[:-2]), floor) or 1.0
-        return Metric(self.grid, (size, x.item(-2) or 1.0, min(span, max(abs(x.item(-1)), span / 10))))
+        return Metric(
+            self.grid, (size, x.item(-2) or 1.0, min(span, max(abs(x.item(-1)), span / 10)))
+        )
 
     def _difference(self, x: Array, residual: Array, entry: int, nudge: float) -> Array:
         moved = x.copy()

@@ -13,7 +13,7 @@ from vibref.periodic._differences import Differences
 from vibref.periodic._equations import Equations, Linear
 from vibref.periodic._orbit import Orbit
 from vibref.periodic._path import NOISE, Steps, orbit_at
-from vibref.periodic._scheme import Model, Scheme
+from vibref.periodic._scheme import Grid, Model, Scheme
 from vibref.periodic._walker import Walker
 
 TOLERANCE = 1e-10  # on the last correction, relative to the solution
@@ -89,7 +89,10 @@ def prepare(
         if guess is not None:
             raise
         try:
-            return equations, newton(equations, _by_homotopy(equations, start))
+            if isinstance(grid, Grid) or (isinstance(model, Oscillator) and model.stops):
+                return equations, newton(equations, _by_homotopy(equations, start))
+            start[:-2] = grid.pack(solve(model, subharmonic=laps).states)
+            return equations, newton(equations, start)
         except ConvergenceError:
             raise failure from None
 
@@ -151,10 +154,7 @@ class _Homotopy(Equations):
     def linearise(self, x: Array, *, slope: bool = True) -> Linear:
         residual, factors, _ = self.grid.linearise(*self.split(x))
         residual -= (1 - x[-1]) * self.offset
-        linear = Linear(self.grid.misfit(residual), factors, None)
-        linear.step, linear.slope = -linear.solve(np.array([residual, self.offset]).T)
-        linear.slope[-1] = 1.0
-        return linear
+        return Linear(self.grid.misfit(residual), factors, None).complete(residual, self.offset)
 
 
 def _by_homotopy(equations: Equations, x: Array) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from vibref import ConvergenceError
 from vibref._types import Array
-from vibref.periodic._bifurcations import asymmetry, null_vector
+from vibref.periodic._bifurcations import null_vector
 from vibref.periodic._equations import Equations
 from vibref.periodic._path import Station, correct, orbit_at
 
@@ -32,19 +32,15 @@ def secondary(
     across = metric.weigh(null)
     if kind == "branch point":  # without a symmetry, the old branch is not at right angles to u
         across[-1] -= across @ old.tangent / old.tangent[-1]
-    for factor in (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256, 4, 16):
+    for factor in (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256, 1 / 1024, 4, 16):
         step = distance * factor * null
         try:
             found = correct(equations, x + step, metric, across=across)[0]
         except ConvergenceError:
             continue
         moved = metric.norm(found - x)
-        near = moved < (30 * abs(distance) * factor if kind == "branch point" else 0.5)
-        if kind == "symmetry-breaking":
-            q = orbit_at(equations, found).displacement
-            near &= bool(
-                np.linalg.norm(asymmetry(q)) > 1e-3 * metric.norm(step) * np.linalg.norm(q)
-            )
+        # At a plain crossing, a curved old branch meets the same plane, but about √ε away.
+        near = moved < (0.2 * abs(distance * factor) ** 0.5 if kind == "branch point" else 0.5)
         if not grid.kinked:  # a multiplier far from 1 may have been through the next bifurcation
             near &= bool(np.abs(orbit_at(equations, found).multipliers.values - 1).min() < 0.3)
         if near and limits[0] <= found[-1] <= limits[1]:

@@ -1,0 +1,108 @@
+"""The two cyclic folds of a beam's third superharmonic resonance, and the stability around them.
+
+Half of a steel beam (l = 1 m, EI = 3639.09 N m², ρA = 1.3810505 kg/m, 25 cubic elements of
+consistent mass) is pinned at one end and slides at the other, whose displacement is y, on a spring
+of 1000 N/m. Beam and spring are reduced to four free-interface modes and one residual flexibility
+mode. On y act a damper b, a spring k y³ and the load 15 cos(2π f t) N. Follow the harmonic
+solutions from 9.9 down to 7 Hz. Find the folds, and the Floquet multipliers of the three solutions
+halfway between them.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import ConvergenceError, periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey._branches import (
+    AMPLITUDE,
+    FREQUENCY,
+    draw_branch,
+    draw_multipliers,
+    explain_branches,
+)
+from vibref_exercises.fey._hardening_beam import STABILITY, odd_harmonics, short_beam, word
+
+exercise = Exercise(
+    "fey.beam_folds",
+    __doc__,
+    covers=["Chapter 4", "Section 5.2"],
+    parameters={
+        "cubic": Real(3e9, "k", "N/m³", allowed="(0, 1e10]", draw=(2.6e9, 3.8e9)),
+        "damping": Real(2, "b", "N s/m", allowed="(0, 100]", draw=(1.5, 2.5)),
+    },
+    quantities={
+        "fold_hz": Quantity("the folds, ascending", "Hz", shape=(2,)),
+        "stability": Quantity(
+            "of the three solutions, in the order of travel", shape=(3,), words=STABILITY
+        ),
+        "growth": Quantity("the largest modulus of a multiplier of the middle solution"),
+        "fold_multipliers": Quantity(
+            "the largest real part of a multiplier at each fold",
+            shape=(2,),
+            tolerance=Tolerance(abs=1e-5),
+        ),
+    },
+    slow=True,
+)
+
+
+def _branch(
+    cubic: float, damping: float, shoot: bool = False, largest: float = 0.1
+) -> periodic.Branch:
+    scheme = periodic.Shooting() if shoot else odd_harmonics(31, 2048)
+    steps = periodic.Steps(largest=largest, wary=False)
+    family = short_beam(5, cubic, damping)
+    start = periodic.solve(family(9.9))
+    return periodic.follow(family, 9.9, 7, scheme, guess=start, steps=steps, stability=False)
+
+
+def _answer(branch: periodic.Branch) -> Answer:
+    folds = branch.find("fold")
+    if len(folds) != 2:
+        raise ConvergenceError(f"the branch has {len(folds)} folds from 7 to 9.9 Hz, not 2", branch)
+    three = branch.at(branch.values("fold").mean())
+    return {
+        "fold_hz": branch.values("fold"),
+        "stability": [word(orbit.stable) for orbit in three],
+        "growth": three[1].multipliers.largest,
+        "fold_multipliers": [fold.orbit.multipliers.values.real.max() for fold in folds],
+    }
+
+
+@exercise.solution
+def solve(cubic: float, damping: float) -> Answer:
+    return _answer(_branch(cubic, damping))
+
+
+@exercise.second_route("shooting, with the variational equations")
+def by_shooting(cubic: float, damping: float) -> Answer:
+    return _answer(_branch(cubic, damping, shoot=True))
+
+
+def _drawn(order: int) -> periodic.Branch:
+    steps = periodic.Steps(largest=0.03, wary=False)
+    return periodic.follow(short_beam(), 9.9, 7, periodic.Differences(400, order), steps=steps)
+
+
+@exercise.figure("Figure 4.1", "Only the part between the folds b and d is unstable.")
+def stability(canvas: Canvas) -> None:
+    axes, branch = canvas.axes(FREQUENCY, AMPLITUDE), _drawn(4)
+    draw_branch(axes, branch, label="stable")
+    explain_branches(axes)
+    for name, fold in zip("bd", branch.find("fold"), strict=True):
+        place = fold.parameter, fold.orbit.peak()
+        axes.annotate(name, place, (8 if name == "d" else -12, 0), textcoords="offset points")
+
+
+@exercise.figure(
+    "Figure 5.3",
+    """The multipliers at 15 points around the fold d, by Newmark's method on 400 points. One enters
+    the unit circle at +1, meets another and leaves the real axis. We chose the first and last.""",
+)
+def multipliers(canvas: Canvas) -> None:
+    branch = _drawn(2)
+    fold = branch.find("fold")[1].index
+    draw_multipliers(
+        canvas, branch.orbits[fold - 7 : fold + 8], np.arange(1, 16), "point, from c to e"
+    )

@@ -1,0 +1,97 @@
+"""The harmonics of a beam's motion in a superharmonic resonance.
+
+Half of a steel beam (l = 1.5 m, EI = 3639.09 N m², ρA = 1.3810505 kg/m, 25 cubic elements of
+consistent mass) is pinned at one end and slides at the other, whose displacement is y. It is
+reduced to dof - 1 free-interface modes and one residual flexibility mode. On y act a damper b, a
+spring k y³ and the load 19.69 cos(2π f t) N. Take the harmonic solution high on the main resonance:
+where there are several, the last one along the branch from lower frequencies. Find its harmonics,
+those of the net force on the beam, what each mode adds to y, and the largest Floquet multiplier.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey._beam import half_beam
+from vibref_exercises.fey._hardening_beam import (
+    DAMPING,
+    DOF,
+    long_beam,
+    odd_harmonics,
+    upper_solution,
+)
+
+ODD = "amplitudes of the harmonics 1, 3, ..., 29, divided by 2 f √800 as in Fey's tables"
+CLOSE = Tolerance(rel=1e-5, peak=1e-7)
+
+exercise = Exercise(
+    "fey.beam_harmonics",
+    __doc__,
+    covers=["Table 2.7", "Table 2.8"],
+    parameters={
+        "dof": DOF,
+        "hz": Real(25.22, "f", "Hz", allowed="[10, 60]", draw=(23.8, 25)),
+        "damping": DAMPING,
+        "cubic": Real(4.56e6, "k", "N/m³", allowed="[1e5, 1e8]"),
+    },
+    quantities={
+        "amplitude": Quantity("the largest |y|", "m"),
+        "contributions": Quantity(
+            "the largest part of y of each mode, and last of the residual flexibility mode",
+            "m",
+            shape=("dof",),
+            tolerance=CLOSE,
+        ),
+        "force": Quantity(f"f_ex - k y³ - b y': {ODD}", "N s", shape=(15,), tolerance=CLOSE),
+        "displacement": Quantity(f"y: {ODD}", "m s", shape=(15,), tolerance=CLOSE),
+        "largest_multiplier": Quantity("the largest modulus"),
+    },
+    slow=True,
+)
+
+
+def _orbit(dof: int, hz: float, damping: float, cubic: float, shoot: bool = True) -> periodic.Orbit:
+    """A fold may be very close, so the solution is reached along its branch and then refined."""
+    family = long_beam(dof, damping, cubic)
+    rough = odd_harmonics(31) if shoot else periodic.Differences(600)
+    start = upper_solution(family, hz - 0.3)
+    branch = periodic.follow(family, hz - 0.3, hz + 0.1, rough, guess=start, stability=False)
+    fine = periodic.Shooting(points=2048) if shoot else periodic.Differences(12_000)
+    return periodic.solve(family(hz), fine, guess=branch.at(hz)[-1])
+
+
+def _answer(orbit: periodic.Orbit, dof: int, hz: float, damping: float, cubic: float) -> Answer:
+    y, v = orbit.displacement[:, 0], orbit.velocity[:, 0]
+    net = 19.69 * np.cos(2 * np.pi * hz * orbit.times) - cubic * y**3 - damping * v
+    scale = 2 * hz * np.sqrt(800)
+    return {
+        "amplitude": orbit.peak(),
+        "contributions": [orbit.peak(row) for row in half_beam(1.5, dof).contributions],
+        "force": np.abs(np.fft.rfft(net)[1:30:2]) * 2 / len(net) / scale,
+        "displacement": np.abs(orbit.harmonics()[1:30:2]) / scale,
+        "largest_multiplier": orbit.multipliers.largest,
+    }
+
+
+@exercise.solution
+def solve(dof: int, hz: float, damping: float, cubic: float) -> Answer:
+    return _answer(_orbit(dof, hz, damping, cubic), dof, hz, damping, cubic)
+
+
+@exercise.second_route("central differences of order 4 on 12 000 points")
+def by_differences(dof: int, hz: float, damping: float, cubic: float) -> Answer:
+    return _answer(_orbit(dof, hz, damping, cubic, shoot=False), dof, hz, damping, cubic)
+
+
+@exercise.figure(
+    "Figure 2.7",
+    "One period at 25.22 Hz with 6 dof. The third mode swings nine times, near its own frequency.",
+)
+def history(canvas: Canvas) -> None:
+    axes, orbit = canvas.axes("time (s)", "displacement (m)"), _orbit(**exercise.case())
+    axes.plot(orbit.times, orbit.displacement[:, 0], label="y")
+    for number, row in enumerate(half_beam(1.5, 6).contributions[:3], 1):
+        axes.plot(orbit.times, orbit.displacement @ row, lw=1, label=f"mode {number}")
+    canvas.legend_above(axes)

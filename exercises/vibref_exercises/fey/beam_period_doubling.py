@@ -1,0 +1,114 @@
+"""The steady motions on both sides of a flip.
+
+Take the beam of fey.beam_flip, with a stop of 10917 N/m. At the frequency f, find the largest
+Floquet multiplier of the harmonic solution, and the stable periodic motion: the harmonic solution
+itself, or the 1/2 subharmonic that has sprung from it.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from vibref import periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises.fey._bilinear_beam import Pieces, bilinear_beam
+from vibref_exercises.fey._branches import (
+    FREQUENCY,
+    draw_branch,
+    draw_multipliers,
+    explain_branches,
+)
+from vibref_exercises.fey._hardening_beam import STABILITY, word
+
+STOP = 10917
+
+exercise = Exercise(
+    "fey.beam_period_doubling",
+    __doc__,
+    covers=["Section 5.3"],
+    parameters={"hz": Real(54, "f", "Hz", allowed="[54, 55]", draw=(54, 54.3))},
+    quantities={
+        "harmonic": Quantity("the stability of the harmonic solution", words=STABILITY),
+        "largest_multiplier": Quantity("the largest modulus of its multipliers"),
+        "order": Quantity("the load periods after which the stable motion repeats"),
+        "section": Quantity("its y at whole load periods, ascending", "m", shape=(None,)),
+    },
+    slow=True,
+)
+
+
+@cache
+def _branches() -> tuple[periodic.Branch, periodic.Branch]:
+    harmonic = periodic.follow(bilinear_beam(STOP, 200), 55, 54, periodic.Shooting())
+    return harmonic, periodic.switch(harmonic.find("flip")[0])
+
+
+def _stable(hz: float) -> periodic.Orbit:
+    return next(orbit for branch in _branches() for orbit in branch.at(hz) if orbit.stable)
+
+
+@exercise.solution
+def solve(hz: float) -> Answer:
+    (harmonic,), stable = _branches()[0].at(hz), _stable(hz)
+    return {
+        "harmonic": word(harmonic.stable),
+        "largest_multiplier": harmonic.multipliers.largest,
+        "order": stable.subharmonic,
+        "section": np.sort(stable.section[:, 0]),
+    }
+
+
+@exercise.second_route("the motion in closed form, marched until it has settled")
+def by_pieces(hz: float) -> Answer:
+    pieces = Pieces(STOP, hz)
+    state, multipliers = pieces.harmonic(periodic.solve(bilinear_beam(STOP, 200)(hz)).states[0])
+    state = 1.05 * state
+    for count in range(410):
+        middle, first = pieces.advance(state)
+        end, second = pieces.advance(middle)
+        settled = count >= 400  # Newton's method then supplies the last digits
+        state = (
+            state - np.linalg.solve(second @ first - np.eye(10), end - state) if settled else end
+        )
+    doubled = abs(middle[0] / state[0] - 1) > 1e-6
+    return {
+        "harmonic": word(np.abs(multipliers).max() < 1),
+        "largest_multiplier": np.abs(multipliers).max(),
+        "order": 1 + int(doubled),
+        "section": np.sort([state[0], middle[0]][: 1 + int(doubled)]),
+    }
+
+
+@exercise.figure(
+    "Figure 5.6", "y at whole periods of the load. The 1/2 subharmonic alternates between two."
+)
+def sections(canvas: Canvas) -> None:
+    axes, (harmonic, half) = canvas.axes(FREQUENCY, "y in the Poincaré section (m)"), _branches()
+    for branch, lap, colour, label in (
+        (harmonic, 0, "C0", "harmonic"),
+        (half, 0, "C1", "1/2 subharmonic"),
+        (half, 1, "C1", None),
+    ):
+        heights = [orbit.section[lap, 0] for orbit in branch.orbits]
+        draw_branch(axes, branch, colour, label, heights=heights)
+    explain_branches(axes)
+
+
+@exercise.figure("Figure 5.7", "The stable orbits at six frequencies, which we chose.")
+def portraits(canvas: Canvas) -> None:
+    frequencies = 54, 54.2, 54.4, 54.5, 54.75, 55
+    panels = canvas.panels("y (m)", "y' (m/s)", [f"{hz} Hz" for hz in frequencies], columns=3)
+    for axes, hz in zip(panels, frequencies, strict=True):
+        orbit = _stable(hz)
+        closed = np.vstack([orbit.states, orbit.states[:1]])
+        axes.plot(closed[:, 0], closed[:, 5], color=f"C{orbit.subharmonic - 1}", lw=1)
+
+
+@exercise.figure("Figure 5.8", "A multiplier of the harmonic solution leaves the circle at -1.")
+def multipliers(canvas: Canvas) -> None:
+    frequencies = np.linspace(54, 55, 11)
+    draw_multipliers(
+        canvas, [_branches()[0].at(hz)[0] for hz in frequencies], frequencies, FREQUENCY
+    )

@@ -1,0 +1,183 @@
+"""How central differences and the deferred correction converge to a periodic solution.
+
+Half of a steel beam (l = 1 m, EI = 3639.09 N m², ρA = 1.3810505 kg/m, 25 cubic elements of
+consistent mass) is pinned at one end and slides at the other, whose displacement is y, on a spring
+of 1000 N/m. Beam and spring are reduced to dof - 1 free-interface modes and one residual
+flexibility mode. On y act a damper of 2 N s/m, a spring k y³ and the load 15 cos(2π 8 t) N. Solve
+for the periodic motion on N, 2N and 4N points in three ways: by differences of order 2, with their
+deferred correction, and by differences of order 4. Compare the values of y.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from vibref import periodic
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Count, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey._hardening_beam import STABILITY, odd_harmonics, short_beam, word
+
+METHODS = ("order 2", "deferred correction", "order 4")
+POINTS = "points in a period"
+SMALL = Tolerance(rel=1e-3)  # these are differences of nearly equal solutions
+
+exercise = Exercise(
+    "fey.difference_convergence",
+    __doc__,
+    covers=["Section 3.2", "Section 3.3", "Appendix D"],
+    parameters={
+        "points": Count(160, "N", allowed=(16, 640), draw=(60, 120)),
+        "dof": Count(10, "degrees of freedom of the reduced beam", allowed=(2, 12), draw=(3, 6)),
+        "cubic": Real(3e9, "k", "N/m³", allowed="[1e8, 1e10]", draw=(3e9, 4e9)),
+    },
+    quantities={
+        "errors": Quantity(
+            "the mean of |y - exact y| on N points (3.41), for the three ways",
+            "m",
+            shape=(3,),
+            tolerance=SMALL,
+        ),
+        "ratios": Quantity(
+            "Σ|y_4N - y_2N| / Σ|y_2N - y_N| over the N points (3.40)", shape=(3,), tolerance=SMALL
+        ),
+        "advantage": Quantity(
+            "the error of order 4 on N points over that of the correction on 2N", tolerance=SMALL
+        ),
+        "bandwidths": Quantity(
+            "the diagonals above the main one in the Jacobians of order 2 and 4, corners aside",
+            shape=(2,),
+        ),
+        "stability": Quantity("of the exact solution", words=STABILITY),
+    },
+    slow=True,
+)
+
+
+@lru_cache(maxsize=16)
+def _orbits(points: int, dof: int = 10, cubic: float = 3e9) -> list[periodic.Orbit]:
+    model = short_beam(dof, cubic)(8)
+    coarse = periodic.solve(model, periodic.Differences(points, order=2))
+    fine = periodic.solve(model, periodic.Differences(points, order=4), guess=coarse)
+    return [coarse, periodic.deferred_correction(coarse).orbit, fine]
+
+
+def _exact(points: int, dof: int = 10, cubic: float = 3e9) -> periodic.Orbit:
+    """On a multiple of the points."""
+    scheme = odd_harmonics(61, points * -(-512 // points))
+    return periodic.solve(short_beam(dof, cubic)(8), scheme, guess=_orbits(160, dof, cubic)[2])
+
+
+def _y(points: int, dof: int = 10, cubic: float = 3e9) -> Array:
+    return np.array([orbit.displacement[:, 0] for orbit in _orbits(points, dof, cubic)])
+
+
+def _error(y: Array, exact: Array) -> Array:
+    return np.asarray(np.abs(y - exact[:: len(exact) // y.shape[1]]).mean(axis=1))
+
+
+def _ratio(one: Array, two: Array, four: Array) -> Array:
+    return np.asarray(abs(four[:, ::4] - two[:, ::2]).sum(1) / abs(two[:, ::2] - one).sum(1))
+
+
+def _compared(y: Callable[[int], Array], exact: Array, points: int) -> Answer:
+    one, two, four = y(points), y(2 * points), y(4 * points)
+    errors = _error(one, exact)
+    advantage = errors[2] / _error(two, exact)[1]
+    return {"errors": errors, "ratios": _ratio(one, two, four), "advantage": advantage}
+
+
+def _bandwidth(orbit: periodic.Orbit) -> int:
+    rows, columns = periodic.jacobian(orbit).nonzero()
+    above = columns - rows
+    return int(above[above < rows.max() / 2].max())
+
+
+@exercise.solution
+def solve(points: int, dof: int, cubic: float) -> Answer:
+    exact = _exact(2 * points, dof, cubic)
+    return {
+        **_compared(lambda n: _y(n, dof, cubic), exact.displacement[:, 0], points),
+        "bandwidths": [_bandwidth(orbit) for orbit in _orbits(points, dof, cubic)[::2]],
+        "stability": word(exact.stable),
+    }
+
+
+@exercise.second_route("the same difference equations in the frequency domain, and shooting")
+def by_receptances(points: int, dof: int, cubic: float) -> Answer:
+    from scipy.linalg import circulant
+
+    model = short_beam(dof, cubic)(8)
+
+    def solved(n: int, order: int | None) -> list[Array]:
+        """y, and y less its estimated error. A stencil multiplies each harmonic by a number."""
+        x, h = 2 * np.pi * np.fft.fftfreq(n)[:, None, None], 1 / (8 * n)
+        first, second = 1j * np.sin(x), 2 * np.cos(x) - 2
+        d1, d2 = {
+            2: (first, second),
+            4: (first * (1 - second / 6), second * (1 - second / 12)),
+            None: (1j * x, -(x**2)),
+        }[order]
+        flexibility = np.linalg.inv(
+            model.stiffness + model.damping * d1 / h + model.mass * d2 / h**2
+        )
+        local = model.damping * first * second / (6 * h) + model.mass * second**2 / (12 * h**2)
+        green, defect = (
+            circulant(np.fft.ifft(matrices[:, 0, 0]).real)
+            for matrices in (flexibility, flexibility @ local @ flexibility)
+        )
+        load = 15 * np.cos(2 * np.pi * np.arange(n) / n)
+        y = periodic.solve(model, odd_harmonics(5, n)).displacement[:, 0]  # only a start
+        for _ in range(6):
+            matrix, force = np.eye(n) + green * (3 * cubic * y**2), load - cubic * y**3
+            y = y - np.linalg.solve(matrix, y - green @ force)
+        return [y, y + np.linalg.solve(matrix, defect @ force)]
+
+    def y(n: int) -> Array:
+        return np.array([*solved(n, 2), solved(n, 4)[0]])
+
+    shot = periodic.solve(model, periodic.Shooting(), guess=_orbits(points, dof, cubic)[0])
+    return {
+        **_compared(y, solved(2 * points, None)[0], points),
+        "bandwidths": [2 * dof - 1, 3 * dof - 1],
+        "stability": word(shot.stable),
+    }
+
+
+def _grids() -> list[int]:
+    return [20 * 2**k for k in range(7)]
+
+
+@exercise.figure("Figure 3.1", "The phase portrait of the sliding end, at 8 Hz with 10 dof.")
+def phase_portrait(canvas: Canvas) -> None:
+    orbit = _exact(1280)
+    closed = np.r_[np.arange(1280), 0]
+    canvas.axes("y (m)", "y' (m/s)").plot(orbit.displacement[closed, 0], orbit.velocity[closed, 0])
+
+
+@exercise.figure("Figure 3.2", "The convergence ratios (3.40) tend to 1/4 and 1/16.")
+def ratios(canvas: Canvas) -> None:
+    axes, grids = canvas.axes(POINTS, "convergence ratio"), _grids()[:-2]
+    axes.semilogx(grids, [_ratio(_y(n), _y(2 * n), _y(4 * n)) for n in grids], "o-", label=METHODS)
+    axes.hlines([1 / 4, 1 / 16], grids[0], grids[-1], "grey", ":")
+
+
+@exercise.figure("Figure 3.3", "The mean error (3.41) of y, against 31 odd harmonics in balance.")
+def errors(canvas: Canvas) -> None:
+    exact = _exact(1280).displacement[:, 0]
+    found = [_error(_y(n), exact) for n in _grids()]
+    canvas.axes(POINTS, "mean error (m)").loglog(_grids(), found, "o-", label=METHODS)
+
+
+@exercise.figure(
+    "Figure 3.4",
+    """In place of processor time, which depends on the machine: the operations of appendix D, from
+    the bands of our Jacobians, for Fey's six decompositions and one more for the correction.""",
+)
+def work(canvas: Canvas) -> None:
+    narrow, _, wide = (_bandwidth(orbit) for orbit in _orbits(20))
+    each = np.array([6, 7, 6]) * (2 * np.array([narrow, narrow, wide]) + 1) ** 2
+    operations = np.outer((np.array(_grids()) - 1) * 10, each)
+    canvas.axes(POINTS, "operations").plot(_grids(), operations, "o-", label=METHODS)

@@ -1,0 +1,105 @@
+"""What each guard of path following is good for.
+
+Take the beam of fey.difference_convergence with 5 dof and k = 3e9 N/m³, on 400 points of order 2.
+Follow its harmonic solutions from 9.9 down to 3 Hz, with steps of 0.1 at first and at most 1, in
+metres and hertz as in (3.44). Run C4 has all three guards, with angles of 10°. C1 lacks that on the
+residual (3.53), C2 that on β2 (3.55), and C3 that on β1 (3.54). Does the run reach 3 Hz, and does
+it climb the superharmonic peak between 3.3 and 4 Hz to within 2 % of its top?
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from vibref import ConvergenceError, periodic
+from vibref_exercises import Answer, Canvas, Choice, Exercise, Quantity, Tolerance
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY
+from vibref_exercises.fey._hardening_beam import odd_harmonics, short_beam
+
+RUNS = ("C1", "C2", "C3", "C4")
+
+exercise = Exercise(
+    "fey.path_following_guards",
+    __doc__,
+    covers=["Section 3.4", "Table 3.1"],
+    parameters={"run": Choice("C4", "the run of table 3.1", allowed=RUNS)},
+    quantities={
+        "outcome": Quantity("of the run", words=("complete", "misses the peak", "fails")),
+        "peak_hz": Quantity("the top of that peak", "Hz", tolerance=Tolerance(rel=1e-3)),
+    },
+    slow=True,
+)
+
+
+def _scheme(grid: bool) -> periodic.Differences | periodic.HarmonicBalance:
+    return periodic.Differences(400, order=2) if grid else odd_harmonics(25)
+
+
+@cache
+def _run(run: str, grid: bool = True) -> periodic.Branch:
+    family = short_beam()
+    start = periodic.solve(family(9.9), periodic.Differences(400, order=2))
+    q = start.displacement  # this scale turns our mean of q · M q into Fey's sum of squares
+    scale = np.sqrt(np.vdot(q, q @ family(9.9).mass) / np.vdot(q, q) / len(q))
+    guarded = periodic.Steps(first=0.1, largest=1, scales=(scale, 1), crossing=None, most=1000)
+    steps = {
+        "C1": replace(guarded, monotone=False),
+        "C2": replace(guarded, shape_angle=None),
+        "C3": replace(guarded, angle=None),
+        "C4": guarded,
+    }[run]
+    try:
+        return periodic.follow(
+            family, 9.9, 3, _scheme(grid), guess=start, steps=steps, stability=False
+        )
+    except ConvergenceError as error:
+        stalled: periodic.Branch = error.partial
+        return stalled
+
+
+@cache
+def _summit(grid: bool) -> tuple[float, float]:
+    tops = periodic.follow(short_beam(), 4, 3.3, _scheme(grid), stability=False).resonances()
+    hz, height = tops[tops[:, 1].argmax()]
+    return hz, height
+
+
+def _answer(run: str, grid: bool) -> Answer:
+    branch, (hz, height) = _run(run, grid), _summit(grid)
+    reached = branch.peaks()[abs(branch.parameters - hz) < 0.1].max(initial=0)
+    outcome = "complete" if reached > 0.98 * height else "misses the peak"
+    return {"outcome": outcome if branch.ending == "stop" else "fails", "peak_hz": hz}
+
+
+@exercise.solution
+def solve(run: str) -> Answer:
+    return _answer(run, grid=True)
+
+
+@exercise.second_route("the same run on the equations of harmonic balance")
+def by_harmonic_balance(run: str) -> Answer:
+    return _answer(run, grid=False)
+
+
+@exercise.figure(
+    "Figure 3.6",
+    """The response by the runs C4 and C2, and a detail. Without the guard on β2, the steps cut
+    across the peaks at 3.6 and 5 Hz. Our runs C1 and C3 follow C4. We chose the step sizes.""",
+)
+def response(canvas: Canvas) -> None:
+    whole, detail = canvas.panels(FREQUENCY, [AMPLITUDE] * 2, columns=2)
+    for axes in whole, detail:
+        for run, style in ("C4", "-"), ("C2", "o--"):
+            axes.plot(_run(run).parameters, _run(run).peaks(), style, ms=3, lw=1, label=run)
+    detail.set(xlim=(3, 4.5), ylim=(0.0008, 0.0013))
+
+
+@exercise.figure("Figure 3.7", "The angles that go unchecked: β1 in run C3, and β2 in run C2.")
+def angles(canvas: Canvas) -> None:
+    axes = canvas.axes(FREQUENCY, "angle (°)")
+    axes.plot(*_run("C3").angles[:, [0, 1]].T, ".-", lw=1, label="β1 in C3")
+    axes.plot(*_run("C2").angles[:, [0, 2]].T, ".-", lw=1, label="β2 in C2")
+    axes.axhline(10, color="grey", ls=":", label="the limit in C4")
