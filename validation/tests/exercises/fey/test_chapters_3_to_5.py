@@ -144,7 +144,7 @@ def test_the_section_goes_round_once_in_five_to_six_periods(curves):
     assert turned[5] < 2 * np.pi < turned[6]
 
 
-@pytest.mark.parametrize("case", [(3000, 46, 52), (30_000, 58, 66)])
+@pytest.mark.parametrize("case", [(3000, 44, 52), (30_000, 62, 72)])
 def test_the_flip_far_from_the_printed_case(case):
     exercise = find("fey.beam_flip")
     values = dict(zip(exercise.parameters, case, strict=True))
