@@ -25,13 +25,17 @@ def adams(
         nonlocal calls
         calls += 1
         try:
-            return model.rate(time, x.copy())
+            if not errors:
+                found = model.rate(time, x.copy())
+                if not np.isfinite(found).all():
+                    raise OverflowError
+                return found
         except BaseException as error:
-            if not isinstance(error, OverflowError):
-                errors.append(error)
-            return np.full(len(x), np.nan)
+            errors.append(error)
+        return np.zeros(len(x))  # brings VODE to the end quickly, where the error is seen
 
     def sweep(relative: float, absolute: float) -> list[Array]:
+        errors.clear()
         solver = ode(rate).set_integrator(
             "vode", method="adams", rtol=relative, atol=absolute, nsteps=min(max_steps, 2**31 - 1)
         )
@@ -39,9 +43,9 @@ def adams(
         found = [state]
         for time in times[1:]:
             reached = np.array(solver.integrate(time)) if time > solver.t else found[-1]
-            if errors:
+            if errors and not isinstance(errors[0], OverflowError):
                 raise errors[0]
-            if not solver.successful() or not np.abs(reached).max() < 1e100:
+            if errors or not solver.successful() or not np.abs(reached).max() < 1e100:
                 break
             found.append(reached)
         return found
@@ -55,4 +59,4 @@ def adams(
     if len(states) < len(times) - 1:
         failure = f"after t = {times[len(states)]:.6g} the solution is unbounded, or too stiff"
     none = np.empty((0, 4 + len(state)))
-    return Outcome(states, none, none, none, calls, failure)
+    return Outcome(states, none, none, none, calls, failure, False)

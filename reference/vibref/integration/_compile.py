@@ -33,6 +33,16 @@ def compiled(function: F) -> F:
     return cast(F, njit(no_cpython_wrapper=True, **OPTIONS)(function))
 
 
+def inlined(function: F) -> F:
+    """The same, for a function that is worth copying into each of its callers."""
+    return cast(F, njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+
+
+def merged(function: F) -> F:
+    """A function with one caller, which is compiled as part of it. That shortens compilation."""
+    return cast(F, njit(inline="always", **OPTIONS)(function))
+
+
 def _call(context: Any, address: Any, time: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(ir.IntType(32), [ir.DoubleType()])

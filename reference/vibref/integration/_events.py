@@ -3,7 +3,7 @@
 import math
 
 from vibref._types import Array
-from vibref.integration._compile import FACING, HEIGHT, IMPACT, KIND, RESTITUTION, compiled
+from vibref.integration._compile import FACING, HEIGHT, IMPACT, KIND, RESTITUTION, compiled, merged
 from vibref.integration._runge_kutta import rates
 from vibref.integration._tables import Model, Work
 
@@ -132,7 +132,7 @@ def _reset(normal: Array, size: int, factor: float, vector: Array) -> None:
         vector[size + i] -= factor * speed * normal[2 * size + i]
 
 
-@compiled
+@merged
 def _rates_of(model: Model, work: Work, time: float, state: Array) -> None:
     for c in range(state.shape[0]):
         for i in range(state.shape[1]):

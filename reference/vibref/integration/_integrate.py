@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vibref import _require
-from vibref._errors import ConvergenceError, InputError
+from vibref._errors import InputError
 from vibref._types import Array
 from vibref.integration._adams import adams
 from vibref.integration._methods import ORDERS
@@ -110,7 +110,7 @@ def integrate(
         found.steps,
     )
     if found.failure:
-        raise ConvergenceError(found.failure, trajectory)
+        raise found.error(trajectory)
     return trajectory
 
 
@@ -159,7 +159,7 @@ def iterate(
         done += reached
         if found.failure:
             partial = Iterates(states[: max(done, 0)], current, vectors, growth[: max(done, 0)])
-            raise ConvergenceError(f"in interval {done + skip + 1}, {found.failure}", partial)
+            raise found.error(partial, f"in interval {done + skip + 1}, ")
     return Iterates(states, current, vectors, growth)
 
 

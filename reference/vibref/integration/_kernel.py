@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 from vibref._types import Array
-from vibref.integration import _compile, _events, _runge_kutta, _tables, _taylor
+from vibref.integration import _compile, _duffing, _events, _runge_kutta, _tables, _taylor
 from vibref.integration._compile import (
     DONE,
     HEIGHT,
@@ -22,8 +22,10 @@ from vibref.integration._compile import (
     UNBOUNDED,
     WEDGED,
     compiled,
+    merged,
     njit,
 )
+from vibref.integration._duffing import expand_duffing
 from vibref.integration._events import NEVER, crossing, strike
 from vibref.integration._runge_kutta import attempt
 from vibref.integration._tables import Job, Model, Tableau, Work
@@ -32,7 +34,7 @@ from vibref.integration._taylor import evaluate, expand, step_size
 LARGEST = 1e100
 
 
-@compiled
+@merged
 def _march(
     model: Model, work: Work, tableau: Tableau, job: Job
 ) -> tuple[int, int, float, int, int]:
@@ -49,8 +51,11 @@ def _march(
         while time < end:
             step = job.step or proposal
             if degree == ORDER:
-                expand(model, work, time, series, ORDER)
-                step = job.step or step_size(series, width, job.tolerance)
+                if work.duffing:
+                    expand_duffing(model, work, time)
+                else:
+                    expand(model, work, time, series, degree)
+                step = job.step or step_size(series, job.tolerance)
             # The shortest step is never refused: it carries the motion over a jump in a force.
             forced = forced + 1 if step <= least else 0
             step = min(max(step, least), end - time)
@@ -72,7 +77,10 @@ def _march(
                 if found < share:
                     share, met = found, s
             taken, last = min(share, 1.0) * step, met
-            evaluate(series, degree, taken, state)
+            if state.shape[1] > width:  # the impulse of a stop is counted step by step
+                for c in range(len(state)):
+                    state[c, width] = 0.0
+            evaluate(work, degree, taken)
             time = end if taken >= end - time else time + taken
             if not _size(state, width) < LARGEST:
                 return UNBOUNDED, done, time, steps, logged
@@ -107,7 +115,7 @@ def _choose_sides(model: Model, work: Work) -> None:
         work.sides[s] = model.surfaces[s, _compile.FACING] if is_stop else math.copysign(1.0, gap)
 
 
-@compiled
+@merged
 def _meet(model: Model, work: Work, s: int, time: float, step: float) -> int:
     """Pass, strike or leave surface s. Returns the kind of event, or -1 on resting on two stops."""
     resting = work.resting[0]
@@ -164,7 +172,7 @@ def _orthonormalise(state: Array, width: int, growth: Array) -> float:
 def _entry() -> Callable[..., tuple[int, int, float, int, int]]:
     # numba's cache watches this file alone, but also the values that a function closes over. The
     # digest of the other files therefore makes an edit of any of them recompile the kernel.
-    modules = _compile, _events, _runge_kutta, _tables, _taylor
+    modules = _compile, _duffing, _events, _runge_kutta, _tables, _taylor
     digest = hashlib.sha256("".join(map(inspect.getsource, modules)).encode()).digest()[:7]
     version = int.from_bytes(digest)
 

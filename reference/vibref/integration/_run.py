@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vibref import _require
-from vibref._errors import InputError
+from vibref._errors import ConvergenceError, InputError
 from vibref._types import Array, Indices
 from vibref.integration import _compile
 from vibref.integration._kernel import march
@@ -25,6 +25,10 @@ CAUSES = {
     _compile.WEDGED: "the model rests on two stops at once, which is not supported",
 }
 Callback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_double)
+
+
+class Unbounded(ConvergenceError):
+    """The solution runs off to infinity, or to where its equations are undefined."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,10 @@ class Outcome(NamedTuple):
     log: Array
     steps: int
     failure: str  # empty after a success
+    unbounded: bool
+
+    def error(self, partial: object, where: str = "") -> ConvergenceError:
+        return (Unbounded if self.unbounded else ConvergenceError)(where + self.failure, partial)
 
 
 def start_state(model: Oscillator | System, state: ArrayLike) -> Array:
@@ -142,14 +150,25 @@ class Runner:
             return self.run(state, vectors, begins, ends, rescale=rescale, events=logged)
         failure = f"near t = {time:.6g} {CAUSES[status]}" if status else ""
         vectors = work.series[0, 1:, :width].T.copy()
-        return Outcome(states[:done], vectors, growth[:done], job.log[:logged], steps, failure)
+        unbounded = status in (_compile.UNBOUNDED, _compile.STALLED)
+        log = job.log[:logged]
+        return Outcome(states[:done], vectors, growth[:done], log, steps, failure, unbounded)
 
     def _work(self, columns: int) -> Work:
         model, tables, length = self.model, self.tables, _compile.ORDER + 1
         entries = self.width + (isinstance(model, Oscillator) and bool(model.stops))
         owners = [model] if isinstance(model, System) else [part for part, _ in model._own]
+        series = np.zeros((length, columns, entries))
+        duffing = (
+            entries == 2
+            and columns != 2
+            and len(tables.harmonics) == len(tables.terms) == 1
+            and tables.terms[0, _compile.POWER] == 3
+            and tables.terms[0, _compile.SIDE] == tables.rows[0, 1] == 0
+        )
         return Work(
-            np.zeros((length, columns, entries)),
+            series,
+            series.ravel(),
             np.zeros((2, columns, entries)),
             np.zeros((len(self.tableau.c) or 1, columns, entries)),
             np.zeros((len(tables.terms), columns + 2, length)),
@@ -159,6 +178,7 @@ class Runner:
             np.array([-1, 0]),
             np.array([0]),
             0,
+            bool(duffing),
             self.width,
             1e-10 if any(owner.derivatives is None for owner in owners) else 0.0,
         )

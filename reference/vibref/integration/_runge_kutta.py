@@ -11,14 +11,11 @@ from vibref.integration._taylor import constrain, expand
 @compiled
 def rates(model: Model, work: Work, time: float) -> None:
     """Put the derivative of work.probe[0] into work.probe[1]. The user's function adds its part."""
-    expand(model, work, time, work.probe, 1)
+    expand(model, work, time, work.probe, len(work.probe) - 1)
     if work.callback and not work.raised[0]:
         work.raised[0] = call(work.callback, time)
     if work.resting[0] >= 0:
         constrain(model, work.resting[0], work.probe[1])
-    elif work.probe.shape[2] > work.width:
-        for c in range(work.probe.shape[1]):
-            work.probe[1, c, work.width] = 0.0
 
 
 @compiled
@@ -45,11 +42,10 @@ def attempt(
             for k in range(len(tableau.dense)):
                 series[k + 1, c, i] = unit * _mix(tableau.dense[k], slopes, stages, c, i)
                 unit /= step
-            if i < work.width:
-                end = series[0, c, i] + step * _mix(tableau.b, slopes, stages, c, i)
-                scale += max(abs(series[0, c, i]), abs(end))
-                fine += abs(_mix(tableau.errors[0], slopes, stages, c, i))
-                coarse += abs(_mix(tableau.errors[1], slopes, stages, c, i))
+            end = series[0, c, i] + step * _mix(tableau.b, slopes, stages, c, i)
+            scale += max(abs(series[0, c, i]), abs(end))
+            fine += abs(_mix(tableau.errors[0], slopes, stages, c, i))
+            coarse += abs(_mix(tableau.errors[1], slopes, stages, c, i))
         if not scale + fine + coarse < math.inf:
             return math.inf
         if fine > 0:

@@ -22,6 +22,7 @@ class Model(NamedTuple):
 
 class Work(NamedTuple):
     series: Array  # [power, column, entry]: column 0 is the state and the others are tangents
+    flat: Array  # the same memory, as one row
     probe: Array  # the same for the powers 0 and 1, where one derivative is evaluated
     slopes: Array  # the stages of a Runge-Kutta step
     local: Array  # the series of each nonlinear term
@@ -33,6 +34,7 @@ class Work(NamedTuple):
     )
     raised: Indices  # whether the user's function has raised an exception
     callback: int  # the address at which to call it, or 0
+    duffing: bool  # whether the unrolled series applies
     width: int  # of the state. With stops, one more entry holds the impulse of their reaction
     noise: float  # the accuracy of the Jacobian
 

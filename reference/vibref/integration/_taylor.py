@@ -8,7 +8,16 @@ the force gives the coefficient k + 1 of the velocity.
 import math
 
 from vibref._types import Array
-from vibref.integration._compile import COEFFICIENT, LEVEL, ORDER, POWER, SIDE, SURFACE, compiled
+from vibref.integration._compile import (
+    COEFFICIENT,
+    LEVEL,
+    ORDER,
+    POWER,
+    SIDE,
+    SURFACE,
+    compiled,
+    inlined,
+)
 from vibref.integration._tables import Model, Work
 
 
@@ -41,9 +50,12 @@ def expand(model: Model, work: Work, time: float, series: Array, order: int) -> 
                 _add_term(model, work.local[m], m, series, k)
         if work.resting[0] >= 0 and order > 1:
             constrain(model, work.resting[0], series[k + 1])
+        elif series.shape[2] > work.width:
+            for c in range(columns):
+                series[k + 1, c, width] = 0.0
 
 
-@compiled
+@inlined
 def _add_term(model: Model, local: Array, m: int, series: Array, k: int) -> None:
     """Coefficient k of one nonlinear term. Row c of ``local`` is the series of u in column c."""
     size, width = model.linear.shape
@@ -75,7 +87,7 @@ def _add_term(model: Model, local: Array, m: int, series: Array, k: int) -> None
             series[k + 1, c, size + i] -= gain * force * model.rows[m, width + i]
 
 
-@compiled
+@inlined
 def _product(a: Array, b: Array, k: int) -> float:
     """Coefficient k of the product of two series (Cauchy)."""
     total = 0.0
@@ -97,13 +109,13 @@ def constrain(model: Model, stop: int, rates: Array) -> None:
         rates[c, width] = -pressing
 
 
-@compiled
-def step_size(series: Array, width: int, tolerance: float) -> float:
+@inlined
+def step_size(series: Array, tolerance: float) -> float:
     """The step at which each of the last two terms is the tolerance times its vector's size."""
     last = previous = 0.0
     for c in range(series.shape[1]):
         scale = a = b = 0.0
-        for i in range(width):
+        for i in range(series.shape[2]):
             scale += abs(series[0, c, i])
             a += abs(series[ORDER - 1, c, i])
             b += abs(series[ORDER, c, i])
@@ -115,12 +127,13 @@ def step_size(series: Array, width: int, tolerance: float) -> float:
     return math.exp(-max(rates))
 
 
-@compiled
-def evaluate(series: Array, degree: int, step: float, out: Array) -> None:
-    """The polynomials at a time ``step`` after their start."""
-    for c in range(out.shape[0]):
-        for i in range(out.shape[1]):
-            total = 0.0
-            for k in range(degree, -1, -1):
-                total = total * step + series[k, c, i]
-            out[c, i] = total
+@inlined
+def evaluate(work: Work, degree: int, step: float) -> None:
+    """Replace series[0] by the value of the polynomials a time ``step`` later."""
+    count = work.series[0].size
+    for i in range(0, count, 2):  # two at a time, since each sum must wait for its last product
+        j = min(i + 1, count - 1)
+        a = b = 0.0
+        for k in range(degree, -1, -1):
+            a, b = a * step + work.flat[k * count + i], b * step + work.flat[k * count + j]
+        work.flat[i], work.flat[j] = a, b

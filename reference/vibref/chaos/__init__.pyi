@@ -1,0 +1,13 @@
+from ._classify import Attractor as Attractor
+from ._classify import classify as classify
+from ._lyapunov import LyapunovSpectrum as LyapunovSpectrum
+from ._lyapunov import kaplan_yorke as kaplan_yorke
+from ._lyapunov import lyapunov_spectrum as lyapunov_spectrum
+from ._sections import poincare_section as poincare_section
+from ._spectra import Spectrum as Spectrum
+from ._spectra import amplitude_spectrum as amplitude_spectrum
+from ._sweeps import Basins as Basins
+from ._sweeps import Chart as Chart
+from ._sweeps import basins as basins
+from ._sweeps import bifurcation_diagram as bifurcation_diagram
+from ._sweeps import chart as chart

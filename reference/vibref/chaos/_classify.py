@@ -1,0 +1,119 @@
+"""What kind of steady state a forced system settles on (Fey 6.3)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._errors import InputError
+from vibref._types import Array
+from vibref.chaos._lyapunov import BATCHES
+from vibref.integration import integrate, iterate
+from vibref.oscillators import Oscillator, System
+
+SAME = 1e-6  # two states closer than this share of the motion's size are one
+
+
+@dataclass(frozen=True, eq=False)
+class Attractor:
+    """A steady state: its ``kind`` is "periodic", "quasi-periodic", "chaotic" or "undecided".
+
+    ``period`` counts periods of the load, and is 0 unless the motion is periodic. ``points`` is
+    the Poincaré section. ``exponent`` is the largest Lyapunov exponent in 1/s (base e), and
+    ``error`` its standard error.
+    """
+
+    kind: str
+    period: int
+    points: Array
+    exponent: float
+    error: float
+
+
+def classify(
+    model: Oscillator | System,
+    state: ArrayLike,
+    *,
+    skip: int = 1000,
+    periods: int = 2000,
+    longest: int = 64,
+    tolerance: float = 1e-10,
+) -> Attractor:
+    """Skip a transient from ``state`` at t = 0, then judge the motion over ``periods``.
+
+    It is periodic if it closes within ``longest`` periods on an orbit whose multipliers lie inside
+    the unit circle. It is chaotic if a perturbation grows by four standard errors, and faster than
+    a power of time in each half of the run (Fey 6.22). It is quasi-periodic if a perturbation
+    neither grows nor decays (6.20) while the section keeps its size and does not close. Anything
+    else is undecided, and needs a longer run. No finite run can tell chaos from a chaotic
+    transient that outlasts it.
+
+    >>> from vibref.oscillators import Cubic, Harmonic
+    >>> ueda = Oscillator(1, 0.08, 0, Cubic(1), Harmonic(0.2), frequency=1)
+    >>> attractor = classify(ueda, [0.08, 0.03])
+    >>> attractor.kind, attractor.period
+    ('periodic', 3)
+    """
+    periods = _require.whole("periods", periods, 100, 10**7)
+    longest = _require.whole("longest", longest, 1, 10**5)
+    if isinstance(model, Oscillator | System) and model.period is None:
+        raise InputError("only a model with a period can be classified: see lyapunov_spectrum")
+    run = iterate(model, state, longest + 1, skip=skip, tolerance=tolerance)
+    if orbit := _periodic(model, run.states, tolerance):
+        return orbit
+    width, length = len(run.state), model.period or 0.0
+    # A single mass runs fastest with both of its tangents.
+    frame = np.eye(2) if width == 2 else np.sin(np.arange(1.0, width + 1))[:, None]
+    frame = frame + 0.3 * frame[::-1]
+    run = iterate(model, run.state, periods, skip=BATCHES, frame=frame, tolerance=tolerance)
+    if orbit := _periodic(model, run.states[-longest - 1 :], tolerance):
+        return orbit
+    growth = np.maximum(run.growth[:, 0], -700.0)
+    means = [part.mean() for part in np.array_split(growth, BATCHES)]
+    mean, error = float(growth.mean()), float(np.std(means, ddof=1)) / math.sqrt(BATCHES)
+    halves = [half.sum() for half in np.array_split(growth, 2)]
+    early, late = (half.std(axis=0).sum() for half in np.array_split(run.states, 2))
+    shear = math.log(periods)  # on a torus a perturbation may grow in proportion to time
+    closes = _gaps(run.states)[1:].min() <= 10 * SAME * np.abs(run.states).max()
+    kind = "undecided"
+    if mean > 4 * error and min(halves) > shear and not _has_settled(run.states, longest):
+        kind = "chaotic"
+    elif abs(sum(halves)) < shear and abs(late - early) < 0.02 * early and not closes:
+        kind = "quasi-periodic"
+    return Attractor(kind, 0, run.states, mean / length, error / length)
+
+
+def _gaps(points: Array) -> Array:
+    """Entry n is the distance from the last point to the one n periods before it."""
+    return np.asarray(np.abs(points[::-1] - points[-1]).max(axis=1))
+
+
+def _has_settled(points: Array, longest: int) -> bool:
+    """Whether the last tenth of the run nearly repeats itself, as it does after a transient."""
+    tail = points[-max(len(points) // 10, 40) :]
+    lags = range(1, min(longest, len(tail) // 2) + 1)
+    return any(np.abs(tail[n:] - tail[:-n]).max() <= 10 * SAME * np.abs(tail).max() for n in lags)
+
+
+def _periodic(model: Oscillator | System, points: Array, tolerance: float) -> Attractor | None:
+    """The stable orbit on which the last point lies, if there is one.
+
+    A small gap is not enough, since near a bifurcation the motion creeps. Newton's correction
+    measures how far it still has to go.
+    """
+    length, last, gaps = model.period or 0.0, points[-1], _gaps(points)
+    near = max(SAME, 100 * tolerance) * np.abs(points).max() + 1e-200
+    for period in np.flatnonzero(gaps <= near)[1:2].tolist():
+        motion = integrate(model, last, [0, period * length], tangent=True, tolerance=tolerance)
+        assert motion.tangent is not None
+        largest = float(np.abs(np.linalg.eigvals(motion.tangent)).max())
+        if largest >= 1 - 100 * tolerance:
+            return None
+        correction = np.linalg.solve(np.eye(len(last)) - motion.tangent, motion.states[1] - last)
+        if np.abs(correction).max() <= near:
+            exponent = math.log(largest) / (period * length) if largest else -math.inf
+            least = next(n for n in range(1, period + 1) if not period % n and gaps[n] <= 4 * near)
+            return Attractor("periodic", least, points[-least:], exponent, 0.0)
+    return None

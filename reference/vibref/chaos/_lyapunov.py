@@ -1,0 +1,136 @@
+"""Lyapunov exponents by repeated QR decomposition, and their dimension (Fey 6.2 and 6.3)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._errors import ConvergenceError, InputError
+from vibref._types import Array
+from vibref.integration import iterate
+from vibref.integration._integrate import CHUNK, interval_of
+from vibref.integration._run import start_state
+from vibref.oscillators import Oscillator, System
+
+BATCHES = 20
+ALIGNING = 100  # the last intervals of the transient, in which the frame finds its directions
+
+
+@dataclass(frozen=True, eq=False)
+class LyapunovSpectrum:
+    """The ``exponents``, largest first, and their standard ``errors``.
+
+    A perturbation grows as base**(exponent · t), so the base 2 gives bit/s and e gives 1/s. Row k
+    of ``history`` is the estimate after times[k] seconds. ``state`` is where the run ended.
+    """
+
+    exponents: Array
+    errors: Array
+    base: float
+    times: Array
+    history: Array
+    state: Array
+
+
+def lyapunov_spectrum(
+    model: Oscillator | System,
+    state: ArrayLike,
+    periods: int,
+    *,
+    base: float,
+    skip: int = 1000,
+    count: int | None = None,
+    start: float = 0.0,
+    interval: float | None = None,
+    samples: int = BATCHES,
+    method: str | None = None,
+    tolerance: float = 1e-10,
+) -> LyapunovSpectrum:
+    """All exponents, or the leading ``count``, over ``periods`` after ``skip`` (Fey 6.14).
+
+    A model without a period needs an ``interval`` in s to stand for one. The history keeps
+    ``samples`` estimates. The standard error comes from the means of 20 equal parts of the run, so
+    each part should outlast the motion's memory. A direction that a plastic impact wipes out has
+    the exponent -inf. The phase of the load is not part of the state, and adds no zero.
+
+    >>> from vibref.oscillators import Cubic, Harmonic
+    >>> duffing = Oscillator(1, 0.1, 1, Cubic(3600), Harmonic(1), frequency=2)
+    >>> exponents = lyapunov_spectrum(duffing, [0, 0], 9000, base=2).exponents
+    >>> bool(0.15 < exponents[0] < 0.27), f"{exponents.sum() * math.log(2):.6f}"
+    (True, '-0.100000')
+    """
+    current = start_state(model, state)
+    width, length = len(current), interval_of(model, interval)
+    base, start = _require.real("base", base, "(1, inf)"), _require.real("start", start)
+    periods = _require.whole("periods", periods, BATCHES, 10**9)
+    skip = _require.whole("skip", skip, 0, 10**9)
+    count = width if count is None else _require.whole("count", count, 1, width)
+    samples = min(_require.whole("samples", samples, 1, 10**6), periods)
+    frame = _slanted_frame(width, count)
+    done, advance = 0, 0.0 if length == model.period else length
+
+    def carry(number: int, tangents: bool, keep: bool) -> Array:
+        nonlocal current, frame, done
+        run = iterate(
+            model,
+            current,
+            number if keep else 0,
+            skip=0 if keep else number,
+            start=start + advance * done,
+            interval=length,
+            frame=frame if tangents else None,
+            method=method,
+            tolerance=tolerance,
+        )
+        current, frame, done = run.state, run.frame if tangents else frame, done + number
+        return run.growth
+
+    carry(max(skip - ALIGNING, 0), tangents=False, keep=False)
+    carry(min(skip, ALIGNING), tangents=True, keep=False)
+    marks = periods * np.arange(1, samples + 1) // samples
+    edges = periods * np.arange(BATCHES + 1) // BATCHES
+    history, batches = np.empty((samples, count)), np.zeros((BATCHES, count))
+    total = np.zeros(count)
+    for first in range(0, periods, CHUNK):
+        try:
+            growth = carry(min(CHUNK, periods - first), tangents=True, keep=True) / math.log(base)
+        except ConvergenceError as error:
+            raise type(error)(f"after {done} intervals, {error}", history[marks <= first]) from None
+        reached = first + 1 + np.arange(len(growth))
+        np.add.at(batches, np.searchsorted(edges, reached) - 1, growth)
+        sums = total + growth.cumsum(axis=0)
+        here = (marks > first) & (marks <= reached[-1])
+        history[here] = sums[marks[here] - first - 1] / (length * marks[here, None])
+        total = sums[-1]
+    means = np.where(np.isfinite(total), batches, 0.0) / (length * np.diff(edges)[:, None])
+    errors = means.std(axis=0, ddof=1) / math.sqrt(BATCHES)
+    order = np.argsort(-total, kind="stable")
+    history, times = history[:, order], length * marks.astype(float)
+    return LyapunovSpectrum(history[-1], errors[order], base, times, history, current)
+
+
+def _slanted_frame(width: int, count: int) -> Array:
+    """Orthonormal columns in no special direction, so that no symmetry can trap the first."""
+    return np.asarray(np.linalg.qr(np.random.default_rng(0).normal(size=(width, count)))[0], float)
+
+
+def kaplan_yorke(exponents: ArrayLike) -> float:
+    """The Lyapunov dimension (Fey 6.25 and 6.26). The base of the exponents does not matter.
+
+    For a forced system it is that of the Poincaré section, and the attractor's is greater by 1.
+    Give all exponents, or at least enough leading ones that their sum is negative.
+
+    >>> kaplan_yorke([1.0, 0.0, -4.0])
+    2.25
+    """
+    try:
+        floored = np.maximum(exponents, -np.finfo(float).max / 4096)  # -inf is a true exponent
+    except (TypeError, ValueError):
+        raise InputError("exponents must be a list of numbers") from None
+    values = -np.sort(-_require.array("exponents", floored, (None,)))
+    _require.whole("the number of exponents", len(values), 1, 2000)
+    sums = np.concatenate([[0.0], values.cumsum()])
+    whole = int(np.count_nonzero(sums[1:] >= 0))
+    return float(whole if whole == len(values) else whole + sums[whole] / abs(values[whole]))

@@ -1,0 +1,65 @@
+"""Poincaré sections (Meijers 3.4.1)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._errors import ConvergenceError, InputError
+from vibref._types import Array
+from vibref.integration import integrate, iterate
+from vibref.integration._integrate import interval_of
+from vibref.integration._run import room
+from vibref.oscillators import Oscillator, System
+
+PATIENCE = 1000  # intervals without a crossing
+
+
+def poincare_section(
+    model: Oscillator | System,
+    state: ArrayLike,
+    count: int,
+    *,
+    skip: int = 1000,
+    start: float = 0.0,
+    interval: float | None = None,
+    plane: tuple[ArrayLike, float] | None = None,
+    tolerance: float = 1e-10,
+) -> Array:
+    """``count`` states as rows, after a transient of ``skip`` intervals from the time ``start``.
+
+    The interval is the period of the load unless one is given, in s. A state is taken at the end
+    of each interval, or with ``plane=(normal, level)`` where normal · state rises past the level.
+
+    Ueda's attractor lies in the half plane x > 0:
+
+    >>> from vibref.oscillators import Cubic, Harmonic
+    >>> ueda = Oscillator(1, 0.05, 0, Cubic(1), Harmonic(7.5), frequency=1)
+    >>> bool(poincare_section(ueda, [0, 0], 1000)[:, 0].min() > 0)
+    True
+    """
+    count = _require.whole("count", count, 1, 10**9)
+    strobed = count if plane is None else 0
+    run = iterate(
+        model, state, strobed, skip=skip, start=start, interval=interval, tolerance=tolerance
+    )
+    if plane is None:
+        return run.states
+    if not isinstance(plane, tuple | list) or len(plane) != 2:
+        raise InputError("plane must be a pair (normal, level)")
+    normal = _require.array("the normal", plane[0], run.state.shape)
+    planes = [normal], [_require.real("the level", plane[1])]
+    room("the section", count * len(normal))
+    length, current = interval_of(model, interval), run.state
+    points, found, waited, time = np.empty((count, len(normal))), 0, 0, start + skip * length
+    while found < count:
+        times = time + length * np.arange(11)
+        motion = integrate(model, current, times, planes=planes, tolerance=tolerance)
+        events, current, time = motion.events, motion.states[-1], times[-1]
+        assert events is not None
+        new = events.states[(events.kinds == "plane") & (events.sides > 0)][: count - found]
+        points[found : found + len(new)] = new
+        found, waited = found + len(new), 0 if len(new) else waited + 10
+        if waited >= PATIENCE:
+            message = f"the motion has not crossed the plane in {PATIENCE} intervals"
+            raise ConvergenceError(message, points[:found])
+    return points

@@ -1,0 +1,41 @@
+"""The frequency spectrum of a time history (Fey figure 7.23)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """``amplitudes``, in the unit of the signal, at ``frequencies`` in Hz."""
+
+    frequencies: Array
+    amplitudes: Array
+
+
+def amplitude_spectrum(signal: ArrayLike, step: float) -> Spectrum:
+    """The one-sided spectrum of samples ``step`` seconds apart, under a Hann window.
+
+    A harmonic on a line shows its amplitude, and one between two lines up to 15 % less. The line
+    at 0 Hz shows the size of the mean.
+
+    >>> time = np.arange(1000) / 100
+    >>> spectrum = amplitude_spectrum(1 + 3 * np.cos(2 * np.pi * 5 * time), 0.01)
+    >>> float(spectrum.frequencies[50]), spectrum.amplitudes[[0, 50]].round(9).tolist()
+    (5.0, [1.0, 3.0])
+    """
+    samples = _require.array("signal", signal, (None,))
+    count = _require.whole("the length of the signal", len(samples), 4, 10**9)
+    frequencies = np.fft.rfftfreq(count, _require.positive("step", step)).astype(float)
+    window = np.hanning(count + 1)[:-1]
+    window /= window.sum()
+    mean = window @ samples
+    amplitudes = 2 * np.abs(np.fft.rfft(window * (samples - mean)))
+    amplitudes[0] = abs(mean)
+    if count % 2 == 0:
+        amplitudes[-1] /= 2  # this line is its own mirror image
+    return Spectrum(frequencies, amplitudes)

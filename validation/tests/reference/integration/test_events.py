@@ -1,0 +1,101 @@
+"""Contacts and impacts: where they are found, and what they conserve."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from vibref import ConvergenceError
+from vibref import oscillators as osc
+from vibref.integration import ORDERS, integrate
+from vibref_validation.checks import assert_conserved, assert_dissipated
+
+MASS, STIFFNESS = np.array([[2, 0.3], [0.3, 1]]), np.array([[3.0, -1], [-1, 2]])
+GRAVITY = osc.Harmonic(-2, order=0)
+each_method = pytest.mark.parametrize("method", ORDERS)
+
+
+def energies(restitution, seed, method):
+    stops = [
+        osc.Stop(-0.2, restitution=restitution),
+        osc.Stop(0.3, "above", restitution, at=[-1, 1]),
+    ]
+    parts = [osc.Cubic(2), osc.OneSidedLinear(30, at=1), osc.Backlash(8, 0.1)]
+    model = osc.Oscillator(MASS, 0, STIFFNESS, parts, stops=stops)
+    state = [0, 0, *np.random.default_rng(seed).uniform(1, 2, 2)]
+    motion = integrate(model, state, np.arange(30), method=method, events=True, tolerance=1e-12)
+    assert {"contact", "impact"} <= set(motion.events.kinds)
+    q, v = motion.states[:, :2], motion.states[:, 2:]
+    assert q[:, 0].min() > -0.2 - 1e-12
+    twice = ((v @ MASS) * v + (q @ STIFFNESS) * q).sum(axis=1) + q[:, 0] ** 4
+    return twice + 30 * np.minimum(q[:, 1], 0) ** 2 + 8 * np.maximum(abs(q[:, 0]) - 0.1, 0) ** 2
+
+
+@each_method
+@given(seed=st.integers(0, 10**6))
+def test_energy_is_conserved_across_contacts_and_elastic_impacts(method, seed):
+    assert_conserved(energies(1, seed, method), tolerance=1e-8)
+
+
+@given(seed=st.integers(0, 10**6), restitution=st.floats(0, 0.9))
+def test_other_impacts_lose_energy(seed, restitution):
+    assert_dissipated(energies(restitution, seed, "taylor"))
+
+
+@each_method
+@pytest.mark.parametrize("depth", [1e-2, 1e-6, 1e-10])
+def test_the_briefest_contact_is_found(method, depth):
+    """cos t dips below -1 + depth for a time 2 arccos(1 - depth), down to 3e-5."""
+    options = {"events": True, "method": method, "tolerance": 1e-14}
+    for level, count in (-1 + depth, 2), (-1 - depth, 0):
+        model = osc.Oscillator(1, 0, 1, osc.OneSidedLinear(1e-9, level))
+        times = integrate(model, [1, 0], [0, 6], **options).events.times
+        expected = np.pi + np.arccos(1 - depth) * np.array([-1, 1])
+        assert_allclose(times, expected[:count], rtol=0, atol=1e-11 / np.sqrt(depth))
+
+
+@each_method
+@pytest.mark.parametrize("depth", [1e-9, 1e-15, 0, -1e-15])
+def test_grazing_a_stop_changes_almost_nothing(method, depth):
+    model = osc.Oscillator(1, 0, 1, stops=osc.Stop(-1 + depth, restitution=0.5))
+    found = integrate(model, [1, 0], [0, 30], method=method, tolerance=1e-13)
+    assert_allclose(found.states[-1], [np.cos(30), -np.sin(30)], atol=1e-3)
+
+
+@each_method
+@given(restitution=st.floats(0, 0.98))
+def test_a_ball_chatters_to_rest_at_the_sum_of_the_series(method, restitution):
+    ball = osc.Oscillator(1, 0, 0, load=GRAVITY, stops=osc.Stop(3, restitution=restitution))
+    rest = (1 + restitution) / (1 - restitution)
+    found = integrate(ball, [4, 0], [0, rest + 1], events=True, method=method)
+    assert found.events.kinds[-1] == "stick"
+    assert found.events.times[-1] == pytest.approx(rest, rel=1e-4)
+    assert_allclose(found.states[-1], [3, 0], atol=1e-14)
+
+
+@each_method
+@given(force=st.floats(2.1, 3.5))
+def test_a_resting_mass_lifts_off_when_the_load_exceeds_its_weight(method, force):
+    load = [GRAVITY, osc.Harmonic(force, -np.pi / 2)]
+    model = osc.Oscillator(1, 0, 0, load=load, frequency=1, stops=osc.Stop(restitution=0))
+    events = integrate(model, [0, 0], [0, 14], events=True, method=method).events
+    assert events.kinds.tolist() == ["stick", "release"] * 3
+    assert_allclose(events.times[1::2], np.arcsin(2 / force) + 2 * np.pi * np.arange(3), atol=1e-6)
+
+
+def test_an_impact_between_two_masses_keeps_their_momentum():
+    model = osc.Oscillator(np.diag([1, 3]), 0, 0, stops=osc.Stop(at=[-1, 1], restitution=0.5))
+    assert_allclose(integrate(model, [0, 1, 1, 0], [0, 2]).states[-1, 2:], [-0.125, 0.375])
+
+
+def test_resting_on_two_stops_is_refused():
+    load, stops = [GRAVITY, osc.Harmonic(-1, order=0, at=1)], [osc.Stop(at=i) for i in (0, 1)]
+    with pytest.raises(ConvergenceError, match="two stops"):
+        integrate(osc.Oscillator(np.eye(2), 0, 0, load=load, stops=stops), np.zeros(4), [0, 1])
+
+
+def test_every_crossing_of_a_plane_is_listed():
+    events = integrate(osc.Oscillator(1, 0, 1), [1, 0], [0, 2e4], planes=([[1, 0]], [0])).events
+    assert_allclose(events.times, np.pi * (0.5 + np.arange(6366)), atol=1e-5)
+    assert events.sides[:3].tolist() == [-1, 1, -1]

@@ -1,0 +1,88 @@
+"""The model's forces against their formulas, and its derivatives against differences."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from vibref import InputError
+from vibref import oscillators as osc
+
+LAWS = {
+    "cubic": (osc.Cubic, (3,), lambda y, v: 3 * y**3),
+    "below": (osc.OneSidedLinear, (3, 0.2), lambda y, v: 3 * (y - 0.2) if y < 0.2 else 0),
+    "above": (osc.OneSidedCubic, (3, 0.2, "above"), lambda y, v: 3 * max(y - 0.2, 0) ** 3),
+    "backlash": (osc.Backlash, (3, 0.4), lambda y, v: 3 * math.copysign(max(abs(y) - 0.4, 0), y)),
+    "friction": (osc.SmoothFriction, (3, 0.1), lambda y, v: 6 / math.pi * math.atan(10 * v)),
+    "quadratic": (osc.NonlinearDamper, (3,), lambda y, v: 3 * v * abs(v)),
+    "cubic damper": (osc.NonlinearDamper, (3, 3), lambda y, v: 3 * v**3),
+}
+ROW = np.array([1.0, -0.5])
+
+
+def two_masses(part):
+    return osc.Oscillator(np.eye(2), 0, np.eye(2), part)
+
+
+@pytest.mark.parametrize("name", LAWS)
+@given(seed=st.integers(0, 10**6))
+def test_ready_made_forces_equal_their_formulas_given_as_the_users_own(name, seed):
+    kind, arguments, law = LAWS[name]
+    q, v = np.random.default_rng(seed).normal(size=(2, 3, 2, 2))
+    ready = two_masses(kind(*arguments, at=ROW))
+    for part in osc.Custom(law, at=ROW), osc.Coupled(lambda q, v: law(ROW @ q, ROW @ v) * ROW):
+        own = two_masses(part)
+        assert_allclose(ready.force(q, v), own.force(q, v), atol=1e-12)
+        assert_allclose(ready.derivatives(q, v), own.derivatives(q, v), atol=1e-4)
+
+
+def test_given_derivatives_are_used():
+    model = two_masses(osc.Custom(lambda y, v: y * v, lambda y, v: (v, 7.0), at=1))
+    by_q, by_v = model.derivatives([[0, 2], [0, 3]], [[0, 5], [0, 6]])
+    assert (by_q[:, 1, 1].tolist(), by_v[:, 1, 1].tolist()) == ([5, 6], [7, 7])
+
+
+def test_surfaces_are_where_the_laws_switch():
+    normals, levels = two_masses([osc.Backlash(1, 0.4, at=ROW), osc.NonlinearDamper(1)]).surfaces
+    assert normals.tolist() == 2 * [[1, -0.5, 0, 0]] + 2 * [[0, 0, 1, 0]]
+    assert levels.tolist() == [-0.4, 0.4, 0, 0]
+
+
+def test_harmonics_add_up_to_the_same_load_as_a_function():
+    parts = [osc.Harmonic(2, 0.3, at=1), osc.Harmonic(1, order=3), osc.Harmonic(4, order=0)]
+    summed = two_masses(None).replace(load=parts, frequency=2)
+    given = summed.replace(load=lambda p: [4 + math.cos(3 * p), 2 * math.cos(p + 0.3)])
+    assert_allclose(summed.excitation([0, 1, 9]), given.excitation([0, 1, 9]))
+
+
+def test_a_copy_leaves_the_original_alone():
+    model = osc.Oscillator(2, 0, 8)
+    assert model.replace(mass=4).rate(0, np.ones(2)).tolist() == [1, -2]
+    assert model.rate(0, np.ones(2)).tolist() == [1, -4]
+    with pytest.raises(AttributeError, match="replace"):
+        model.mass = 3
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: osc.Oscillator(0, 0, 1), "positive definite"),
+        (lambda: osc.Oscillator(np.eye(2), 1, np.eye(2)), r"damping must have the shape \(2, 2\)"),
+        (lambda: osc.Oscillator(1, 0, np.nan), "stiffness must be finite"),
+        (lambda: osc.Oscillator(1, 0, 1, osc.Cubic(1, at=1)), "at must be a whole number"),
+        (lambda: osc.Oscillator(1, 0, 1, lambda y, v: y), "such as Cubic, Custom"),
+        (lambda: osc.Oscillator(1, 0, 1, load=osc.Harmonic(1)), "needs a frequency"),
+        (lambda: osc.Oscillator(1, 0, 1).replace(frequncy=1), "did you mean 'frequency'"),
+        (lambda: osc.Stop(restitution=1.1), "restitution"),
+        (lambda: osc.OneSidedLinear(1, side="belw"), "did you mean 'below'"),
+        (lambda: osc.System(3), "callable"),
+        (lambda: osc.System(lambda t, x: [1]).rate(0, np.ones(2)), r"shape \(2,\)"),
+        (lambda: two_masses(osc.Custom(lambda y, v: None)).force([1, 1], [1, 1]), "one real"),
+    ],
+)
+def test_bad_input_is_named(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
