@@ -12,14 +12,29 @@ SETTLED = 1e-6  # a bounce shorter than this share of a step ends the chatter
 
 
 @compiled
-def crossing(model: Model, work: Work, s: int, degree: int, step: float, fresh: bool) -> float:
+def choose_sides(model: Model, work: Work) -> None:
+    """Note on which side of each surface the state lies. A stop has only its free side."""
+    for s in range(len(model.surfaces)):
+        gap = -model.surfaces[s, HEIGHT]
+        for i in range(work.width):
+            gap += model.normals[s, i] * work.series[0, 0, i]
+        if model.surfaces[s, KIND] == IMPACT:
+            work.sides[s] = model.surfaces[s, FACING]
+        elif gap != 0 or work.sides[s] == 0:
+            work.sides[s] = math.copysign(1.0, gap)
+
+
+@compiled
+def crossing(model: Model, work: Work, s: int, degree: int, step: float, time: float) -> float:
     """The share of the step after which surface s is first passed, or NEVER.
 
-    A stop on which the model rests is left when its reaction changes sign. A surface is ``fresh``
-    unless the last step ended on it.
+    A stop on which the model rests is left when its reaction changes sign.
     """
     series, gap, width = work.series, work.gap, work.width
     resting = s == work.resting[0]
+    if work.resting[0] >= 0 and not resting and _is_held(model, s, work.resting[0]):
+        return NEVER
+    fresh = abs(time - work.met[s]) > SETTLED * step
     unit = work.sides[s]
     for k in range(degree + 1):
         total = -model.surfaces[s, HEIGHT] if k == 0 else 0.0
@@ -33,7 +48,7 @@ def crossing(model: Model, work: Work, s: int, degree: int, step: float, fresh: 
         return 0.0
     if not fresh and not resting and model.surfaces[s, KIND] == IMPACT:
         # Round-off must not turn back a body that has just left the stop.
-        gap[0], gap[1] = 0.0, max(gap[1], 0.0)
+        gap[0], gap[1] = 0.0 if time == work.met[s] else max(gap[0], 0.0), max(gap[1], 0.0)
         if work.resting[1]:
             gap[2] = max(gap[2], 0.0)
     elif gap[0] <= 0:
@@ -44,6 +59,18 @@ def crossing(model: Model, work: Work, s: int, degree: int, step: float, fresh: 
                     return 0.0
                 break
     return first_root(gap, degree)
+
+
+@merged
+def _is_held(model: Model, s: int, stop: int) -> bool:
+    """Whether surface s watches the very coordinate that the stop holds still."""
+    size = len(model.linear)
+    both = own = other = 0.0
+    for i in range(2 * size):
+        both += model.normals[s, i] * model.normals[stop, i % size]
+        own += model.normals[s, i] ** 2
+        other += model.normals[stop, i] ** 2
+    return abs(both * both - own * other) < 1e-14 * own * other
 
 
 @compiled
@@ -108,6 +135,9 @@ def strike(model: Model, work: Work, s: int, time: float, step: float) -> bool:
     for c in range(len(state)):
         _reset(normal, size, factor, state[c])
     work.resting[0], work.resting[1] = s if stays else -1, pressing < 0
+    for other in range(len(work.met)):
+        work.met[other] = -math.inf
+    choose_sides(model, work)  # the jump may have passed a surface of the velocities
     _rates_of(model, work, time, state)
     for c in range(1, len(state)):
         shift = 0.0

@@ -9,7 +9,6 @@ from vibref._types import Array
 from vibref.integration import _compile, _duffing, _events, _runge_kutta, _tables, _taylor
 from vibref.integration._compile import (
     DONE,
-    HEIGHT,
     IMPACT,
     KIND,
     OPTIONS,
@@ -26,7 +25,7 @@ from vibref.integration._compile import (
     njit,
 )
 from vibref.integration._duffing import expand_duffing
-from vibref.integration._events import NEVER, crossing, strike
+from vibref.integration._events import NEVER, choose_sides, crossing, strike
 from vibref.integration._runge_kutta import attempt
 from vibref.integration._tables import Job, Model, Tableau, Work
 from vibref.integration._taylor import evaluate, expand, step_size
@@ -41,12 +40,14 @@ def _march(
     """Run through the job's intervals. Returns (status, intervals done, time, steps, events)."""
     series, state, width = work.series, work.series[0], work.width
     degree = len(tableau.dense) or ORDER
-    _choose_sides(model, work)
+    choose_sides(model, work)
     steps = logged = forced = since = 0
-    spacing, last, proposal, time = 1, -1, math.inf, 0.0
+    spacing, proposal, time = 1, math.inf, 0.0
     for done in range(len(job.states)):
         time, end = job.begins[done], job.ends[done]
         least = 4e-15 * max(abs(time), abs(end))
+        for s in range(len(work.met)):  # the clock may have been set back
+            work.met[s] += time - job.ends[done - 1] if done else 0.0
         limit = steps + job.max_steps
         while time < end:
             step = job.step or proposal
@@ -73,10 +74,10 @@ def _march(
                     continue
             share, met = NEVER, -1
             for s in range(len(model.surfaces)):
-                found = crossing(model, work, s, degree, step, s != last)
+                found = crossing(model, work, s, degree, step, time)
                 if found < share:
                     share, met = found, s
-            taken, last = min(share, 1.0) * step, met
+            taken = min(share, 1.0) * step
             if state.shape[1] > width:  # the impulse of a stop is counted step by step
                 for c in range(len(state)):
                     state[c, width] = 0.0
@@ -86,6 +87,7 @@ def _march(
                 return UNBOUNDED, done, time, steps, logged
             if met >= 0:
                 kind = _meet(model, work, met, time, step)
+                work.met[met] = time
                 if kind < 0:
                     return WEDGED, done, time, steps, logged
                 if time > job.begins[0] or kind in (IMPACT, STICK) or done > 0:
@@ -98,21 +100,12 @@ def _march(
             since += 1
             if len(job.growth) and (since >= spacing or time == end):
                 kept = _orthonormalise(state, width, job.growth[done])
-                spacing = min(2 * spacing, 8) if kept > 0.03 else 1 if kept < 1e-3 else spacing
+                if since >= spacing:  # as seldom as the vectors stay distinct
+                    spacing = min(spacing + (kept > 0.01), 8) if kept > 1e-4 else 1
                 since = 0
         for i in range(width):
             job.states[done, i] = state[0, i]
     return RAISED if work.raised[0] else DONE, len(job.states), time, steps, logged
-
-
-@compiled
-def _choose_sides(model: Model, work: Work) -> None:
-    for s in range(len(model.surfaces)):
-        gap = -model.surfaces[s, HEIGHT]
-        for i in range(work.width):
-            gap += model.normals[s, i] * work.series[0, 0, i]
-        is_stop = model.surfaces[s, KIND] == IMPACT
-        work.sides[s] = model.surfaces[s, _compile.FACING] if is_stop else math.copysign(1.0, gap)
 
 
 @merged
@@ -143,10 +136,10 @@ def _size(state: Array, width: int) -> float:
 def _orthonormalise(state: Array, width: int, growth: Array) -> float:
     """Gram-Schmidt on the tangent vectors, adding ln |U_ii| to ``growth`` (Fey 6.4 and 6.14).
 
-    Returns the least share of its length that a vector kept. One that a plastic impact has wiped
-    out stays zero, with the growth -inf.
+    Returns the least U_ii over the greatest length. A vector that a plastic impact has wiped out
+    stays zero, with the growth -inf.
     """
-    kept = 1.0
+    least, greatest = math.inf, 0.0
     for c in range(1, len(state)):
         before = after = 0.0
         for i in range(width):
@@ -165,8 +158,8 @@ def _orthonormalise(state: Array, width: int, growth: Array) -> float:
         for i in range(width):
             state[c, i] *= scale
         if alive:
-            kept = min(kept, after / before)
-    return math.sqrt(kept)
+            least, greatest = min(least, after), max(greatest, before)
+    return math.sqrt(least / greatest)
 
 
 def _entry() -> Callable[..., tuple[int, int, float, int, int]]:

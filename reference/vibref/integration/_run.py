@@ -175,6 +175,7 @@ class Runner:
             np.zeros((len(tables.harmonics), 2)),
             np.zeros(length),
             np.zeros(len(tables.surfaces)),
+            np.full(len(tables.surfaces), -np.inf),
             np.array([-1, 0]),
             np.array([0]),
             0,

@@ -29,9 +29,8 @@ class Work(NamedTuple):
     waves: Array  # the current Taylor coefficients of each load's cosine and sine
     gap: Array  # the polynomial of the distance to one surface
     sides: Array  # ±1 for each surface
-    resting: (
-        Indices  # the stop on which the model rests or -1, and whether it is pulled off the last
-    )
+    met: Array  # the time at which each was last met
+    resting: Indices  # the stop on which the model rests or -1, and whether it is lifting off
     raised: Indices  # whether the user's function has raised an exception
     callback: int  # the address at which to call it, or 0
     duffing: bool  # whether the unrolled series applies
