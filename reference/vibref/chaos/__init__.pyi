@@ -1,7 +1,7 @@
 from ._classify import Attractor as Attractor
 from ._classify import classify as classify
+from ._dimension import kaplan_yorke as kaplan_yorke
 from ._lyapunov import LyapunovSpectrum as LyapunovSpectrum
-from ._lyapunov import kaplan_yorke as kaplan_yorke
 from ._lyapunov import lyapunov_spectrum as lyapunov_spectrum
 from ._sections import poincare_section as poincare_section
 from ._spectra import Spectrum as Spectrum

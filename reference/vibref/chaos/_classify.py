@@ -46,7 +46,7 @@ def classify(
     It is periodic if it closes within ``longest`` periods on an orbit whose multipliers lie inside
     the unit circle. It is chaotic if a perturbation grows by four standard errors, and faster than
     a power of time in each half of the run (Fey 6.22). It is quasi-periodic if a perturbation
-    neither grows nor decays (6.20) while the section keeps its size and does not close. Anything
+    neither grows nor decays (6.20) while the section stays in place and does not close. Anything
     else is undecided, and needs a longer run. No finite run can tell chaos from a chaotic
     transient that outlasts it.
 
@@ -74,13 +74,12 @@ def classify(
     means = [part.mean() for part in np.array_split(growth, BATCHES)]
     mean, error = float(growth.mean()), float(np.std(means, ddof=1)) / math.sqrt(BATCHES)
     halves = [half.sum() for half in np.array_split(growth, 2)]
-    early, late = (half.std(axis=0).sum() for half in np.array_split(run.states, 2))
     shear = math.log(periods)  # on a torus a perturbation may grow in proportion to time
     closes = _gaps(run.states)[1:].min() <= 10 * SAME * np.abs(run.states).max()
     kind = "undecided"
     if mean > 4 * error and min(halves) > shear and not _has_settled(run.states, longest):
         kind = "chaotic"
-    elif abs(sum(halves)) < shear and abs(late - early) < 0.02 * early and not closes:
+    elif abs(sum(halves)) < shear and _is_steady(run.states) and not closes:
         kind = "quasi-periodic"
     return Attractor(kind, 0, run.states, mean / length, error / length)
 
@@ -88,6 +87,14 @@ def classify(
 def _gaps(points: Array) -> Array:
     """Entry n is the distance from the last point to the one n periods before it."""
     return np.asarray(np.abs(points[::-1] - points[-1]).max(axis=1))
+
+
+def _is_steady(points: Array) -> bool:
+    """Whether both halves of a section have the same centre and the same size."""
+    early, late = np.array_split(points, 2)
+    size = early.std(axis=0).sum()
+    drift = np.abs(late.mean(axis=0) - early.mean(axis=0)).sum()
+    return bool(drift < 0.1 * size and abs(late.std(axis=0).sum() - size) < 0.02 * size)
 
 
 def _has_settled(points: Array, longest: int) -> bool:

@@ -1,4 +1,4 @@
-"""Lyapunov exponents by repeated QR decomposition, and their dimension (Fey 6.2 and 6.3)."""
+"""Lyapunov exponents by repeated QR decomposition (Fey 6.2)."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vibref import _require
-from vibref._errors import ConvergenceError, InputError
+from vibref._errors import ConvergenceError
 from vibref._types import Array
 from vibref.integration import iterate
 from vibref.integration._integrate import CHUNK, interval_of
@@ -114,23 +114,3 @@ def lyapunov_spectrum(
 def _slanted_frame(width: int, count: int) -> Array:
     """Orthonormal columns in no special direction, so that no symmetry can trap the first."""
     return np.asarray(np.linalg.qr(np.random.default_rng(0).normal(size=(width, count)))[0], float)
-
-
-def kaplan_yorke(exponents: ArrayLike) -> float:
-    """The Lyapunov dimension (Fey 6.25 and 6.26). The base of the exponents does not matter.
-
-    For a forced system it is that of the Poincaré section, and the attractor's is greater by 1.
-    Give all exponents, or at least enough leading ones that their sum is negative.
-
-    >>> kaplan_yorke([1.0, 0.0, -4.0])
-    2.25
-    """
-    try:
-        floored = np.maximum(exponents, -np.finfo(float).max / 4096)  # -inf is a true exponent
-    except (TypeError, ValueError):
-        raise InputError("exponents must be a list of numbers") from None
-    values = -np.sort(-_require.array("exponents", floored, (None,)))
-    _require.whole("the number of exponents", len(values), 1, 2000)
-    sums = np.concatenate([[0.0], values.cumsum()])
-    whole = int(np.count_nonzero(sums[1:] >= 0))
-    return float(whole if whole == len(values) else whole + sums[whole] / abs(values[whole]))

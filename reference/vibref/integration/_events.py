@@ -118,27 +118,34 @@ def strike(model: Model, work: Work, s: int, time: float, step: float) -> bool:
     size, width = model.linear.shape
     state, before, normal = work.series[0], work.slopes[0, 0], model.normals[s]
     _rates_of(model, work, time, state)
-    speed = pressing = 0.0
+    speed = pressing = reach = 0.0
     depth = -model.surfaces[s, HEIGHT]
     for i in range(width):
         before[i] = work.probe[1, 0, i]
     for i in range(size):
         depth += normal[i] * state[0, i]
+        reach += abs(normal[i] * state[0, i])
         speed += normal[i] * before[i]
         pressing -= normal[i] * before[size + i] * model.surfaces[s, FACING]
     restitution = model.surfaces[s, RESTITUTION]
-    stays = pressing >= 0 and restitution * abs(speed) <= SETTLED * pressing * step
+    # The chatter ends with a bounce that is too brief to matter, or so low that round-off feeds it.
+    negligible = (SETTLED * pressing * step) ** 2 + 1e-13 * pressing * reach
+    stays = pressing >= 0 and (restitution * speed) ** 2 <= negligible
     factor = 1.0 if stays else 1.0 + restitution
     for i in range(size):
         state[0, i] -= depth * normal[width + i]
     _reset(normal, size, factor, before)
     for c in range(len(state)):
         _reset(normal, size, factor, state[c])
-    work.resting[0], work.resting[1] = s if stays else -1, pressing < 0
+    work.resting[0] = s if stays else -1
     for other in range(len(work.met)):
         work.met[other] = -math.inf
     choose_sides(model, work)  # the jump may have passed a surface of the velocities
     _rates_of(model, work, time, state)
+    lift = 0.0
+    for i in range(size):
+        lift += normal[i] * work.probe[1, 0, size + i] * model.surfaces[s, FACING]
+    work.resting[1] = lift >= 0
     for c in range(1, len(state)):
         shift = 0.0
         for i in range(size):

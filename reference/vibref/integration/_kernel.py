@@ -78,6 +78,8 @@ def _march(
                 if found < share:
                     share, met = found, s
             taken = min(share, 1.0) * step
+            if met >= 0 and work.met[met] == time:  # the clock must move between two such events
+                taken = max(taken, min(least, step))
             if state.shape[1] > width:  # the impulse of a stop is counted step by step
                 for c in range(len(state)):
                     state[c, width] = 0.0

@@ -84,6 +84,26 @@ def test_a_resting_mass_lifts_off_when_the_load_exceeds_its_weight(method, force
     assert_allclose(events.times[1::2], np.arcsin(2 / force) + 2 * np.pi * np.arange(3), atol=1e-6)
 
 
+@pytest.mark.parametrize("seed", [17, 26, 74, 111, 137, 262, 305, 332])
+def test_the_methods_agree_through_chatter_beside_other_surfaces(seed):
+    """Dampers that switch at the moment of sticking, and bounces that damping turns back."""
+    rng = np.random.default_rng(seed)
+    size = rng.integers(1, 4)
+    a, b = rng.normal(size=(2, size, size))
+    level, restitution = rng.choice([0, -0.1]), rng.choice([0, 0.2, 0.6, 0.9])
+    stops = [osc.Stop(level, restitution=restitution), osc.Stop(0.1, "above", restitution)]
+    parts = [osc.OneSidedLinear(5, at=size - 1), osc.NonlinearDamper(0.2)][: seed % 3]
+    load = [osc.Harmonic(2, rng.choice([0, np.pi / 2, 1]), at=size - 1)]
+    load += [osc.Harmonic(-rng.choice([0, 1.0]), order=0)]
+    matrices = a @ a.T + np.eye(size), 0.1 * b @ b.T, b @ b.T
+    model = osc.Oscillator(*matrices, parts, load, rng.uniform(0.2, 2), stops[: 1 + seed % 2])
+    ends = [
+        integrate(model, np.zeros(2 * size), [0, 20], method=method, max_steps=30_000).states[-1]
+        for method in ORDERS
+    ]
+    assert np.ptp(ends, axis=0).max() < 1e-4
+
+
 def test_an_impact_between_two_masses_keeps_their_momentum():
     model = osc.Oscillator(np.diag([1, 3]), 0, 0, stops=osc.Stop(at=[-1, 1], restitution=0.5))
     assert_allclose(integrate(model, [0, 1, 1, 0], [0, 2]).states[-1, 2:], [-0.125, 0.375])

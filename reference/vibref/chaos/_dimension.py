@@ -1,0 +1,27 @@
+"""The dimension of an attractor from its Lyapunov exponents (Kaplan and Yorke)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vibref import _require
+from vibref._errors import InputError
+
+
+def kaplan_yorke(exponents: ArrayLike) -> float:
+    """The Lyapunov dimension (Fey 6.25 and 6.26). The base of the exponents does not matter.
+
+    For a forced system it is that of the Poincaré section, and the attractor's is greater by 1.
+    Give all exponents, or at least enough leading ones that their sum is negative.
+
+    >>> kaplan_yorke([1.0, 0.0, -4.0])
+    2.25
+    """
+    try:
+        floored = np.maximum(exponents, -np.finfo(float).max / 4096)  # -inf is a true exponent
+    except (TypeError, ValueError):
+        raise InputError("exponents must be a list of numbers") from None
+    values = -np.sort(-_require.array("exponents", floored, (None,)))
+    _require.whole("the number of exponents", len(values), 1, 2000)
+    sums = np.concatenate([[0.0], values.cumsum()])
+    whole = int(np.count_nonzero(sums[1:] >= 0))
+    return float(whole if whole == len(values) else whole + sums[whole] / abs(values[whole]))

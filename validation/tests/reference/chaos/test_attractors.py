@@ -1,0 +1,117 @@
+"""The classifier on motions whose kind is known, and the sweeps that rest on it."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from vibref import chaos
+from vibref import oscillators as osc
+from vibref.integration import Unbounded
+
+
+def ueda(damping, force):
+    return osc.Oscillator(1, damping, 0, osc.Cubic(1), osc.Harmonic(force), 1)
+
+
+def linear(damping, natural):
+    return osc.Oscillator(1, damping, natural**2, load=osc.Harmonic(1), frequency=1)
+
+
+@given(damping=st.floats(0.05, 3), natural=st.floats(0.5, 3))
+def test_a_damped_linear_oscillator_is_harmonic(damping, natural):
+    found = chaos.classify(linear(damping, natural), [1, 0])
+    response = 1 / (natural**2 - 1 + 1j * damping)
+    assert (found.kind, found.period) == ("periodic", 1)
+    assert_allclose(found.points, [[response.real, -response.imag]], atol=1e-7)
+
+
+def test_two_incommensurate_frequencies_are_quasi_periodic():
+    assert chaos.classify(linear(0, np.sqrt(2)), [3, 0]).kind == "quasi-periodic"
+
+
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        (linear(1e-4, np.sqrt(2)), [3, 0]),
+        (linear(1e-5, 0.5), [3, 0]),
+        (linear(0, 1), [0, 0]),
+        (osc.Oscillator(1, 0.1, -1, osc.Cubic(1), frequency=1), [0, 0]),
+    ],
+    ids=["slow spiral", "near a flip", "resonance", "on a saddle"],
+)
+def test_a_motion_that_has_not_settled_is_undecided(model, start):
+    assert chaos.classify(model, start).kind == "undecided"
+
+
+def test_a_creeping_motion_is_not_taken_for_periodic():
+    """Each period closes 1e-4 of a gap of 1e-3, so the steps alone are below 1e-6."""
+    model = osc.Oscillator(1, 1, 1.6e-5, load=osc.Harmonic(1), frequency=1)
+    assert chaos.classify(model, [-0.499, 0.5], skip=0, periods=100).kind == "undecided"
+
+
+def test_the_basins_of_a_double_well_mirror_each_other():
+    model = osc.Oscillator(1, 0.25, -1, osc.Cubic(1), frequency=1)
+    starts = np.stack(np.meshgrid(*2 * [np.arange(-4, 5) / 2]), axis=-1)
+    found = chaos.basins(model, starts, skip=50, periods=100)
+    wells = np.array([attractor.points[0, 0] for attractor in found.attractors])
+    assert_allclose(np.sort(wells), [-1, 1])
+    assert found.labels[4, 4] == -2
+    assert wells[found.labels[4, 5]] > 0
+    assert np.count_nonzero(found.labels + found.labels[::-1, ::-1] == 1) == 80
+
+
+def test_chaos_is_one_attractor_and_an_escape_is_none():
+    found = chaos.basins(ueda(0.05, 7.5), [[0, 0], [-5, 0], [3, 4], [1, 1]])
+    assert (found.labels.tolist(), found.attractors[0].kind) == ([0, 0, 0, 0], "chaotic")
+    soft = osc.Oscillator(1, 0.5, 1, osc.Cubic(-1), frequency=1)
+    assert chaos.basins(soft, [[0.9, 0], [1.1, 0], [-0.5, 0]]).labels.tolist() == [0, -1, 0]
+
+
+def test_two_tori_are_told_apart():
+    starts = [[3, 0], [-1, 0], [9, 0]]  # the first two lie on one ellipse about x = 1
+    assert chaos.basins(linear(0, np.sqrt(2)), starts).labels.tolist() == [0, 0, 1]
+
+
+def test_sweeps_do_not_depend_on_the_number_of_cores():
+    def sweeps(jobs):
+        options = {"jobs": jobs, "skip": 100}
+        chart = chaos.chart(
+            ueda, [0.05, 0.3], [1, 7.5, 12], [[0, 0], [3, 0]], periods=300, **options
+        )
+        diagram = chaos.bifurcation_diagram(lambda b: ueda(0.05, b), range(9), [1, 0], 9, **options)
+        basins = chaos.basins(ueda(0.08, 0.2), np.arange(20).reshape(10, 2) / 20, **options)
+        assert (chart.kinds[0, 1, 0], chart.kinds[1, 0, 0]) == ("chaotic", "periodic")
+        return chart.kinds, chart.periods, chart.exponents, diagram, basins.labels
+
+    for alone, shared in zip(sweeps(1), sweeps(3), strict=True):
+        assert_array_equal(alone, shared)
+
+
+def test_a_sweep_of_plain_python_runs_in_processes():
+    def family(rate):
+        return osc.System(lambda t, x: -rate * x, period=1)
+
+    found = chaos.bifurcation_diagram(family, [1, 2, 3], [1], 1, skip=0, jobs=2)
+    assert_allclose(found.ravel(), np.exp([-1, -2, -3]))
+
+
+def test_a_followed_sweep_shows_hysteresis():
+    def amplitude(frequencies):
+        model = osc.Oscillator(1, 0.1, 1, osc.Cubic(0.1), osc.Harmonic(1), 1)
+        points = chaos.bifurcation_diagram(
+            lambda w: model.replace(frequency=w), frequencies, [0, 0], 1, follow=True, skip=100
+        )
+        return np.hypot(*points[-1, 0])
+
+    assert amplitude(np.linspace(1, 1.6, 30)) > 4 * amplitude(np.linspace(2.2, 1.6, 30))
+
+
+def test_a_diagram_that_escapes_keeps_what_it_had():
+    def family(cubic):
+        return osc.Oscillator(1, 0.5, 1, osc.Cubic(cubic), frequency=1)
+
+    with pytest.raises(Unbounded, match="at the value -2") as caught:
+        chaos.bifurcation_diagram(family, [1, 0, -2], [1, 0], 5, jobs=1)
+    assert caught.value.partial.shape == (2, 5, 2)
