@@ -1,0 +1,79 @@
+"""The systems of Fey 6.3 and 7.4, and what the exercises on the routes to chaos share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import chaos, oscillators
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Count, Quantity, Real
+from vibref_exercises import _attractors as shared
+from vibref_exercises._parameters import Parameter
+from vibref_exercises.fey._beam import half_beam
+from vibref_exercises.fey._branches import beam_family
+
+CUBIC = Real(3600, "the coefficient of q³", "1/(m² s²)", allowed="[-1e9, 1e9]")
+DAMPING = Real(0.1, "the coefficient of q'", "1/s", allowed="[0, 100]")
+STEADY_STATE: dict[str, Quantity] = {"kind": shared.KIND, "order": shared.ORDER}
+SINE = -np.pi / 2
+Y, SPEED = "y (mm)", "y' (mm/s)"
+
+
+def duffing(cubic: float, damping: float) -> oscillators.Oscillator:
+    """(6.18) and (6.23)"""
+    spring, load = oscillators.Cubic(cubic), oscillators.Harmonic(1)
+    return oscillators.Oscillator(1, damping, 1, spring, load, 2)
+
+
+def bilinear(
+    frequency_hz: float, dof: int = 4, xi: float = 0.05, phase: float = SINE
+) -> oscillators.Oscillator:
+    """The beam of 7.4 on a one-sided linear spring with α = 6."""
+    single = half_beam(1.5, 1)
+    m, k = single.mass.item(), single.stiffness.item()
+    spring, damping = oscillators.OneSidedLinear(6 * k), 2 * xi * np.sqrt(m * k)
+    return beam_family(spring, damping=damping, force=19.693, dof=dof, phase=phase)(frequency_hz)
+
+
+def beam_parameters(
+    hz: float, draw: tuple[float, float] | None, dof: int = 4, xi: float = 0.05, phase: float = SINE
+) -> dict[str, Parameter]:
+    return {
+        "frequency_hz": Real(hz, "the frequency f_e", "Hz", allowed="[1, 1000]", draw=draw),
+        "dof": Count(dof, "the degrees of freedom of the reduced beam", allowed=(1, 8)),
+        "xi": Real(xi, "the damping ratio ξ", allowed="[0, 2]"),
+        "phase": Real(phase, "the phase φ of the load", "rad", allowed="[-7, 7]"),
+    }
+
+
+def steady_state(model: oscillators.Oscillator) -> Answer:
+    """From rest, after the 6000 periods that Fey leaves out."""
+    found = chaos.classify(model, np.zeros(2 * model.size), skip=6000, periods=8000)
+    return {"kind": found.kind, "order": found.period}
+
+
+def steady_state_by_merson(model: oscillators.Oscillator) -> Answer:
+    advance = shared.advancing(model, "merson", 1e-7)
+    return shared.steady_state(advance, np.zeros(2 * model.size), 3000, 4000)
+
+
+def section(model: oscillators.Oscillator) -> Array:
+    """Fey's 4000 points after 6000 periods, in mm and mm/s."""
+    return 1e3 * chaos.poincare_section(model, np.zeros(2 * model.size), 4000, skip=6000)
+
+
+def plot_sections(canvas: Canvas, frequencies: list[float], columns: int) -> None:
+    panels = canvas.panels(Y, SPEED, [f"{hz} Hz" for hz in frequencies], columns)
+    for axes, hz in zip(panels, frequencies, strict=True):
+        shared.plot_section(axes, section(bilinear(hz)))
+        if axes is not panels[0]:
+            axes.sharex(panels[0])
+            axes.sharey(panels[0])
+    panels[0].autoscale()
+
+
+def plot_convergence(canvas: Canvas, spectrum: chaos.LyapunovSpectrum) -> None:
+    axes = canvas.axes("time after the transient (s)", "Lyapunov exponent (bit/s)")
+    for number, estimates in enumerate(spectrum.history.T, 1):
+        axes.plot(spectrum.times, estimates, lw=1, label=f"λ{number}")
+    canvas.legend_above(axes)

@@ -1,0 +1,62 @@
+"""The Lyapunov spectrum of the beam on a one-sided spring.
+
+The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
+end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
+19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
+Find all Lyapunov exponents in bits per second, their sum, and the Lyapunov dimension of the
+attractor, which is 1 more than that of its Poincaré section. The tolerances allow for the scatter
+of a chaotic run of 4000 periods.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import chaos
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._attractors import advancing, neighbours
+from vibref_exercises.fey import _chaos as beam
+
+exercise = Exercise(
+    "fey.beam_lyapunov",
+    __doc__,
+    covers=["Section 7.4"],
+    parameters=beam.beam_parameters(48.15, None),
+    quantities={
+        "exponents": Quantity(
+            "largest first", "bit/s", shape=(None,), tolerance=Tolerance(peak=0.11)
+        ),
+        "total": Quantity("their sum", "bit/s", tolerance=Tolerance(rel=1e-4, abs=1e-6)),
+        "dimension": Quantity("of the attractor", tolerance=Tolerance(abs=0.25)),
+    },
+    slow=True,
+)
+
+
+@exercise.solution
+def solve(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
+    model = beam.bilinear(frequency_hz, dof, xi, phase)
+    found = chaos.lyapunov_spectrum(model, np.zeros(2 * dof), 12_000, skip=6000, base=2).exponents
+    return {"exponents": found, "total": found.sum(), "dimension": 1 + chaos.kaplan_yorke(found)}
+
+
+@exercise.second_route("a neighbouring motion for each exponent, and the divergence for their sum")
+def by_neighbours(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
+    model = beam.bilinear(frequency_hz, dof, xi, phase)
+    advance = advancing(model, "taylor", 1e-13)
+    state = advance(np.zeros(2 * dof), 6000)[-1]
+    found = neighbours(advance, state, 2 * dof, 10, 500) * frequency_hz / np.log(2)
+    sums = np.concatenate([[0], found.cumsum()])
+    top = sums.argmax()
+    return {
+        "exponents": found,
+        "total": -np.trace(np.linalg.solve(model.mass, model.damping)) / np.log(2),
+        "dimension": 1 + np.interp(0, -sums[top:], np.arange(top, len(sums))),
+    }
+
+
+@exercise.figure("Figure 7.22", "The eight exponents at 48.15 Hz converge over 4000 periods.")
+def convergence(canvas: Canvas) -> None:
+    model = beam.bilinear(48.15)
+    found = chaos.lyapunov_spectrum(model, np.zeros(8), 4000, skip=6000, base=2, samples=200)
+    beam.plot_convergence(canvas, found)

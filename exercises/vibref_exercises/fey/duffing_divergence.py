@@ -1,0 +1,65 @@
+"""How soon a chaotic motion forgets its start.
+
+Two motions of q'' + 0.1 q' + q + 3600 q³ = cos 2t (6.23) start at t = 0 with the velocity
+0.102062238976 m/s, one from q = 0.108690048277 m and one from a slightly different displacement.
+Find the first of the times 0.01 s, 0.02 s, ... at which their displacements differ by the gap.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import ConvergenceError, integration
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey._chaos import duffing
+
+exercise = Exercise(
+    "fey.duffing_divergence",
+    __doc__,
+    covers=["Section 6.3"],
+    parameters={
+        "displacement": Real(0.1087, "the second start", "m", allowed="[-1, 1]"),
+        "gap": Real(0.01, "the difference", "m", allowed="(0, 1]", draw=(0.001, 0.02)),
+    },
+    quantities={"time": Quantity("when they first differ so", "s", tolerance=Tolerance(abs=0.015))},
+    slow=True,
+)
+
+TIMES = np.arange(10_001) / 100
+
+
+def _motions(displacement: float, method: str) -> list[Array]:
+    model = duffing(3600, 0.1)
+    starts = ([q, 0.102062238976] for q in (0.108690048277, displacement))
+    runs = (integration.integrate(model, s, TIMES, method=method, tolerance=1e-12) for s in starts)
+    return [run.states[:, 0] for run in runs]
+
+
+def _parting(displacement: float, gap: float, method: str) -> Answer:
+    apart = np.abs(np.subtract(*_motions(displacement, method))) >= gap
+    if not apart[1:].any():
+        raise ConvergenceError(
+            "they stay closer than that for 100 s, after which round-off decides"
+        )
+    return {"time": TIMES[1:][apart[1:]][0]}
+
+
+@exercise.solution
+def solve(displacement: float, gap: float) -> Answer:
+    return _parting(displacement, gap, "taylor")
+
+
+@exercise.second_route("Adams' method from SciPy")
+def by_adams(displacement: float, gap: float) -> Answer:
+    return _parting(displacement, gap, "adams")
+
+
+@exercise.figure("Figure 6.4", "Two starts 0.01 mm apart have little in common after a minute.")
+def parting(canvas: Canvas) -> None:
+    first, second = _motions(0.1087, "taylor")
+    both, difference = canvas.panels("t (s)", ["q (m)", "difference (m)"])
+    both.plot(TIMES[4000:8000], first[4000:8000], lw=1, label="from s01")
+    both.plot(TIMES[4000:8000], second[4000:8000], ":", lw=1.2, label="from s02")
+    difference.semilogy(TIMES[:8000], np.abs(first - second)[:8000], lw=0.6, color="C2")
+    canvas.legend_above(both)

@@ -1,0 +1,45 @@
+"""The beam's route to chaos by period doubling.
+
+The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
+end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
+19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
+Tell what kind of motion follows, and after how many periods of the load it repeats.
+"""
+
+from __future__ import annotations
+
+from vibref_exercises import Answer, Canvas, Exercise
+from vibref_exercises.fey import _chaos as beam
+
+exercise = Exercise(
+    "fey.route_by_doubling",
+    __doc__,
+    covers=["Section 7.4"],
+    parameters=beam.beam_parameters(8.185, (22, 30), dof=1, xi=0.01, phase=0),
+    quantities=beam.STEADY_STATE,
+    slow=True,
+)
+
+
+@exercise.solution
+def solve(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
+    return beam.steady_state(beam.bilinear(frequency_hz, dof, xi, phase))
+
+
+@exercise.second_route("Merson's method, with a neighbouring motion in place of the tangent map")
+def by_merson(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
+    return beam.steady_state_by_merson(beam.bilinear(frequency_hz, dof, xi, phase))
+
+
+@exercise.figure(
+    "Figure 7.10",
+    """Period doublings of the single-dof beam for ξ = 0.01, and beside them one of the four groups
+    of points, enlarged. The text omits the frequencies of 1/8 and 1/16, so we chose them.""",
+)
+def sections(canvas: Canvas) -> None:
+    whole, detail = canvas.panels([beam.Y, beam.Y], beam.SPEED, columns=2)
+    for hz, size in (8.185, 1.5), (8.189, 5), (8.192, 6), (8.194, 7), (8.196, 8):
+        points = beam.section(beam.bilinear(hz, 1, 0.01, 0))
+        whole.plot(*points.T, ".", ms=size, mew=0, label=f"{hz} Hz")
+        detail.plot(*points[points[:, 0].argmax() % 4 :: 4].T, ".", ms=size, mew=0)
+    canvas.legend_above(whole)

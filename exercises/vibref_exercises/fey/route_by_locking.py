@@ -1,0 +1,74 @@
+"""The beam's route to chaos through quasi-periodic and locked motions.
+
+The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
+end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
+19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
+Tell what kind of motion follows, and after how many periods of the load it repeats.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import chaos
+from vibref_exercises import Answer, Canvas, Exercise
+from vibref_exercises._attractors import history
+from vibref_exercises.fey import _chaos as beam
+
+exercise = Exercise(
+    "fey.route_by_locking",
+    __doc__,
+    covers=["Section 7.4"],
+    parameters=beam.beam_parameters(48.15, (49.7, 52)),
+    quantities=beam.STEADY_STATE,
+    slow=True,
+)
+
+THREE = {"harmonic": 49.58, "quasi-periodic": 49.38, "chaotic": 48.15}
+TITLES = [f"{hz} Hz: {kind}" for kind, hz in THREE.items()]
+
+
+@exercise.solution
+def solve(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
+    return beam.steady_state(beam.bilinear(frequency_hz, dof, xi, phase))
+
+
+@exercise.second_route("Merson's method, with a neighbouring motion in place of the tangent map")
+def by_merson(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
+    return beam.steady_state_by_merson(beam.bilinear(frequency_hz, dof, xi, phase))
+
+
+@exercise.figure("Figure 7.18", "Three steady states of the four-dof beam for ξ = 0.05.")
+def histories(canvas: Canvas) -> None:
+    panels = canvas.panels("t / T_e", beam.Y, TITLES)
+    for axes, hz, periods in zip(panels, THREE.values(), (50, 100, 100), strict=True):
+        turns, states = history(beam.bilinear(hz), np.zeros(8), periods, 40, skip=6000)
+        axes.plot(turns, 1e3 * states[:, 0], lw=0.8)
+
+
+@exercise.figure(
+    "Figure 7.19", "A torus grows out of the harmonic orbit. We chose 49.5 Hz and 49.2 Hz."
+)
+def torus(canvas: Canvas) -> None:
+    beam.plot_sections(canvas, [49.58, 49.5, 49.38, 49.2], columns=2)
+
+
+@exercise.figure("Figure 7.20", "The torus locks to 1/22, wrinkles, and breaks up.")
+def break_up(canvas: Canvas) -> None:
+    beam.plot_sections(canvas, [49.05, 48.7, 48.55], columns=3)
+
+
+@exercise.figure("Figure 7.21", "Locking to 1/10, and chaos.")
+def locking_and_chaos(canvas: Canvas) -> None:
+    beam.plot_sections(canvas, [48.4, 48.15], columns=2)
+
+
+@exercise.figure("Figure 7.23", "The spectra of y, each from 1024 periods under a Hann window.")
+def spectra(canvas: Canvas) -> None:
+    panels = canvas.panels("frequency (Hz)", "amplitude (mm)", TITLES)
+    for axes, hz in zip(panels, THREE.values(), strict=True):
+        _, states = history(beam.bilinear(hz), np.zeros(8), 1024, 64, skip=6000)
+        spectrum = chaos.amplitude_spectrum(1e3 * states[:-1, 0], 1 / (64 * hz))
+        shown = spectrum.frequencies <= 160
+        axes.semilogy(spectrum.frequencies[shown], spectrum.amplitudes[shown], lw=0.7)
+        axes.set_ylim(1e-7, 1)

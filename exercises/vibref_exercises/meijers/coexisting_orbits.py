@@ -1,0 +1,107 @@
+"""Five periodic attractors side by side.
+
+Find the attractors that x'' + c x' + x³ = B cos t (3.69) reaches from a grid of 21 by 21 starts
+with |x| ≤ 1.2 and |x'| ≤ 1.2. Order them by their period, and those of one period by the greatest x
+of their Poincaré section at t = 2πi.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from vibref import ConvergenceError, chaos
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._attractors import history, repeats_after
+from vibref_exercises.meijers._chaos import DAMPING, FORCE, ueda
+
+exercise = Exercise(
+    "meijers.coexisting_orbits",
+    __doc__,
+    covers=["Section 3.4"],
+    parameters={
+        "damping": replace(DAMPING, default=0.08, allowed="[0.02, 5]"),
+        "force": replace(FORCE, default=0.2, allowed="[0.01, 30]"),
+    },
+    quantities={
+        "periods": Quantity("the period of each, in periods of the load", shape=(None,)),
+        "greatest_x": Quantity("of each section", shape=(None,), tolerance=Tolerance(abs=1e-4)),
+    },
+    slow=True,
+)
+
+
+def _grid() -> Array:
+    return np.stack(np.meshgrid(*2 * [np.linspace(-1.2, 1.2, 21)]), axis=-1)
+
+
+def _orbits(damping: float, force: float) -> list[chaos.Attractor]:
+    found = chaos.basins(ueda(damping, force), _grid(), skip=300, periods=1000, longest=24, jobs=1)
+    orbits = sorted(found.attractors, key=lambda orbit: (orbit.period, orbit.points[:, 0].max()))
+    if (found.labels < 0).any() or not all(orbit.period for orbit in orbits):
+        raise ConvergenceError("not every start settles on a periodic orbit", found)
+    return orbits
+
+
+@exercise.solution
+def solve(damping: float, force: float) -> Answer:
+    orbits = _orbits(damping, force)
+    return {
+        "periods": [orbit.period for orbit in orbits],
+        "greatest_x": [orbit.points[:, 0].max() for orbit in orbits],
+    }
+
+
+@exercise.second_route("the classical Runge-Kutta method on all starts at once")
+def by_fixed_steps(damping: float, force: float) -> Answer:
+    def rates(time: float, z: Array) -> Array:
+        return np.array([z[1], force * np.cos(time) - damping * z[1] - z[0] * z[0] * z[0]])
+
+    z, h, points = _grid().reshape(-1, 2).T, 2 * np.pi / 80, []
+    for _ in range(200):
+        for time in h * np.arange(80):
+            a = rates(time, z)
+            b = rates(time + h / 2, z + h / 2 * a)
+            c = rates(time + h / 2, z + h / 2 * b)
+            z = z + h / 6 * (a + 2 * b + 2 * c + rates(time + h, z + h * c))
+        points.append(z)
+    sections = np.transpose(points[-12:], (2, 0, 1))
+    found = {(repeats_after(s), round(s[:, 0].max(), 2)): s[:, 0].max() for s in sections}
+    keys = sorted(key for key in found if key[0])
+    return {"periods": [key[0] for key in keys], "greatest_x": [found[key] for key in keys]}
+
+
+@exercise.figure(
+    "Figure 3.27",
+    "Five coexisting orbits with their Poincaré points. We take Ueda's c = 0.08 and B = 0.2.",
+)
+def orbits(canvas: Canvas) -> None:
+    found = _orbits(0.08, 0.2)
+    panels = canvas.panels("x", "x'", [f"period {orbit.period}" for orbit in found], columns=3)
+    for axes, orbit in zip(panels, found, strict=True):
+        _, states = history(ueda(0.08, 0.2), orbit.points[0], orbit.period, 100)
+        axes.plot(*states.T)
+        axes.plot(*orbit.points.T, "o")
+
+
+REGIONS = "harmonic only", "subharmonics too", "chaos beside a periodic orbit", "chaos only"
+
+
+@exercise.figure(
+    "Figure 3.28",
+    """Ueda's chart, from three starts in each cell of a coarse grid. An attractor with a small
+    basin can be missed, and a cell is blank if no run was decided.""",
+)
+def chart(canvas: Canvas) -> None:
+    forces, dampings = np.arange(0.5, 25, 0.5), np.arange(0.04, 0.8, 0.04)
+    starts = [[0, 0], [3, 0], [-2, 4]]
+    found = chaos.chart(ueda, dampings, forces, starts, skip=150, periods=200, longest=16)
+    chaotic, periodic = (found.kinds == "chaotic").any(axis=2), found.periods.max(axis=2)
+    regions = np.where(chaotic, np.where(periodic, 2, 3), np.minimum(periodic, 2) - 1)
+    axes, (force, damping) = canvas.axes("B", "c"), np.meshgrid(forces, dampings)
+    for number, label in enumerate(REGIONS):
+        here, colour = regions == number, ("0.85", "C0", "C1", "C3")[number]
+        axes.plot(force[here], damping[here], "s", ms=7.5, mew=0, color=colour, label=label)
+    canvas.legend_above(axes)

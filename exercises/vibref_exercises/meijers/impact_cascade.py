@@ -1,0 +1,118 @@
+"""Feigenbaum's ratio in the impact oscillator.
+
+The impact oscillator (3.70) has a subharmonic of order 4 at η = 4. As η grows, its period doubles
+again and again, each time where a Floquet multiplier passes -1. Find the η at which the orders 4,
+8, 16, ... are lost. For the orders 8, 16, ..., find the ratio of the width of each one's interval
+to that of the next. Find also the η below 5 at which the subharmonic of order 5 doubles.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from vibref import ConvergenceError, chaos, integration
+from vibref._types import Array
+from vibref_exercises import Answer, Canvas, Count, Exercise, Quantity, Tolerance
+from vibref_exercises.meijers._chaos import ZETA, exact_flights, impacting
+
+exercise = Exercise(
+    "meijers.impact_cascade",
+    __doc__,
+    covers=["Section 3.4"],
+    parameters={
+        "zeta": replace(ZETA, allowed="[0.08, 0.11]", draw=(0.095, 0.105)),
+        "count": Count(6, "the number of doublings", allowed=(3, 7), draw=(3, 4)),
+    },
+    quantities={
+        "doublings": Quantity("η at each doubling", shape=("count",)),
+        "ratios": Quantity("of successive widths", shape=(None,), tolerance=Tolerance(rel=1e-3)),
+        "upper_doubling": Quantity("η at which the order 5 doubles"),
+    },
+    slow=True,
+)
+
+# (η, state, periods) to the state after them, and its derivative with respect to the first
+Map = Callable[[float, Array, int], tuple[Array, Array]]
+
+
+def _flip(step: Map, eta: float, state: Array, order: int, stride: float) -> tuple[float, Array]:
+    """Follow the attractor of this order from η, in strides, until a multiplier passes -1."""
+    from scipy.optimize import brentq
+
+    state = step(eta, state, 60 * order)[0]
+
+    def margin(eta: float) -> float:
+        nonlocal state
+        for _ in range(12):
+            end, tangent = step(eta, state, order)
+            correction = np.linalg.solve(np.eye(2) - tangent, end - state)
+            state = state + correction
+            if state[0] < 0:
+                break
+            if np.abs(correction).max() < 1e-11:
+                return float(np.linalg.det(np.eye(2) + tangent))
+        raise ConvergenceError(f"the orbit of order {order} was lost at η = {eta:.7f}")
+
+    for _ in range(200):
+        if margin(eta + stride) < 0:
+            return brentq(margin, eta, eta + stride, xtol=1e-11), state
+        eta += stride
+    raise ConvergenceError(f"the orbit of order {order} has not doubled by η = {eta:.7f}")
+
+
+def _cascade(step: Map, count: int) -> Answer:
+    start = np.array([0.1, 0.0])
+    eta, state = _flip(step, 4, start, 4, 0.01)
+    etas, width = [eta], 0.03  # a rough first width. The later ones shrink by about 4.7
+    for order in 8 * 2 ** np.arange(count - 1):
+        eta, state = _flip(step, eta + width / 2, state, int(order), width / 8)
+        width = (eta - etas[-1]) / 4.7
+        etas.append(eta)
+    widths = np.diff(etas)
+    upper = _flip(step, 5, start, 5, -0.01)[0]
+    return {"doublings": etas, "ratios": widths[:-1] / widths[1:], "upper_doubling": upper}
+
+
+@exercise.solution
+def solve(zeta: float, count: int) -> Answer:
+    def step(eta: float, state: Array, periods: int) -> tuple[Array, Array]:
+        model, times = impacting(eta, zeta), [0, 2 * np.pi * periods]
+        motion = integration.integrate(model, state, times, tangent=True, tolerance=1e-14)
+        assert motion.tangent is not None
+        return motion.states[-1], motion.tangent
+
+    return _cascade(step, count)
+
+
+@exercise.second_route("the exact motion between impacts, with derivatives by differences")
+def by_exact_flights(zeta: float, count: int) -> Answer:
+    def step(eta: float, state: Array, periods: int) -> tuple[Array, Array]:
+        def end(shift: Array) -> Array:
+            return np.asarray(exact_flights(eta, zeta, state + shift, periods)[-1])
+
+        tangent = np.transpose([end(h) - end(-h) for h in 1e-8 * np.eye(2)]) / 2e-8
+        return end(np.zeros(2)), tangent
+
+    return _cascade(step, count)
+
+
+@exercise.figure(
+    "Figure 3.32", "The cascade for ζ = 0.1, and one branch of it from the order 16 onwards."
+)
+def cascade(canvas: Canvas) -> None:
+    etas = solve(0.1, 6)["doublings"]
+    whole, detail = canvas.panels(["η", "η"], "x at τ = 2πi", columns=2)
+    for axes, first, last, every in (whole, 4.24, 4.32, 1), (detail, etas[2] - 5e-4, 4.3067, 16):
+        values = np.linspace(first, last, 240)
+        points = chaos.bifurcation_diagram(
+            lambda eta: impacting(eta, 0.1), values, [0.1, 0], 512, follow=True, skip=3200
+        )[..., 0]
+        branch = points[:, points[0, :every].argmax() :: every][:, :128]
+        axes.plot(values.repeat(branch.shape[1]), branch.ravel(), ".", ms=1.5, mew=0)
+        axes.vlines(etas, 0, 1, "C1", lw=0.5, transform=axes.get_xaxis_transform())
+        axes.set_xlim(first, last)
+        axes.locator_params("x", nbins=4)
+        axes.ticklabel_format(useOffset=False)

@@ -1,0 +1,82 @@
+"""The steady state of an impact oscillator.
+
+A mass moves by x'' + (2ζ/η) x' + x / (4η²) = (sin τ) / η² (3.70) while x > 0, and its velocity is
+reversed whenever x reaches 0. It starts from x = start at rest, at τ = 0. Leave out the transient.
+Tell what kind of motion follows and after how many periods of the load it repeats, and find the
+greatest x of its Poincaré section at τ = 2πi.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from vibref import chaos, integration
+from vibref_exercises import Answer, Canvas, Count, Exercise, Quantity, Real, Tolerance
+from vibref_exercises import _attractors as shared
+from vibref_exercises.meijers._chaos import ZETA, exact_flights, impacting
+
+exercise = Exercise(
+    "meijers.impact_oscillator",
+    __doc__,
+    covers=["Section 3.4"],
+    parameters={
+        "eta": Real(4.5, "the frequency ratio η", allowed="[0.5, 50]", draw=(1.8, 2.15)),
+        "zeta": replace(ZETA, draw=(0.08, 0.14)),
+        "start": Real(0.1, "x at τ = 0", allowed="[0, 1000]"),
+        "transient": Count(1000, "the periods that are left out", allowed=(0, 10**7)),
+    },
+    quantities={
+        "kind": shared.KIND,
+        "order": shared.ORDER,
+        "greatest_x": Quantity("of the section", tolerance=Tolerance(rel=0.01)),
+    },
+    slow=True,
+)
+
+
+@exercise.solution
+def solve(eta: float, zeta: float, start: float, transient: int) -> Answer:
+    model = impacting(eta, zeta)
+    found = chaos.classify(model, [start, 0], skip=transient, periods=10_000, longest=256)
+    return {"kind": found.kind, "order": found.period, "greatest_x": found.points[:, 0].max()}
+
+
+@exercise.second_route("the exact linear motion from one impact to the next")
+def by_exact_flights(eta: float, zeta: float, start: float, transient: int) -> Answer:
+    advance = partial(exact_flights, eta, zeta)
+    points = advance(np.array([start, 0]), transient + 2000)[-2000:]
+    return shared.steady_state(advance, points[-1], 0, 1000) | {"greatest_x": points[:, 0].max()}
+
+
+@exercise.figure(
+    "Figure 3.30",
+    "Resonance curves for ζ = 0.1: the greatest x, marked by the order n of the steady state.",
+)
+def resonance_curves(canvas: Canvas) -> None:
+    marks: dict[str, list[tuple[float, float]]] = {}
+    for eta in np.arange(25, 276) / 50:
+        model = impacting(eta, 0.1)
+        found = chaos.classify(model, [0.1, 0], periods=3000)
+        times, turning = [0, 2 * np.pi * (found.period or 300)], ([[0, 1]], [0])
+        events = integration.integrate(model, found.points[-1], times, planes=turning).events
+        assert events is not None
+        label = f"n = {found.period}" if found.period <= 5 else "n > 5"
+        label = label if found.period else found.kind
+        marks.setdefault(label, []).append((eta, events.states[:, 0].max()))
+    axes = canvas.axes("η", "greatest x")
+    for label in sorted(marks, key=lambda label: (label[0] != "n", label)):
+        axes.plot(*np.transpose(marks[label]), ".", label=label)
+    axes.set_yscale("log")
+
+
+@exercise.figure(
+    "Figure 3.31", "Period doublings that lead to chaos at η = 4.5, for ζ = 0.1. We chose the rest."
+)
+def sections(canvas: Canvas) -> None:
+    etas = 4.2, 4.28, 4.3, 4.32, 4.4, 4.5
+    panels = canvas.panels("x", "x'", [f"η = {eta}" for eta in etas], columns=3)
+    for axes, eta in zip(panels, etas, strict=True):
+        shared.plot_section(axes, chaos.poincare_section(impacting(eta, 0.1), [0.1, 0], 4000))
