@@ -75,5 +75,5 @@ def plot_sections(canvas: Canvas, frequencies: list[float], columns: int) -> Non
 def plot_convergence(canvas: Canvas, spectrum: chaos.LyapunovSpectrum) -> None:
     axes = canvas.axes("time after the transient (s)", "Lyapunov exponent (bit/s)")
     for number, estimates in enumerate(spectrum.history.T, 1):
-        axes.plot(spectrum.times, estimates, lw=1, label=f"λ{number}")
+        axes.plot(spectrum.times, estimates, "-" if number < 8 else "--", lw=1, label=f"λ{number}")
     canvas.legend_above(axes)

@@ -49,8 +49,9 @@ def solve(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
 def by_neighbours(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
     advance = advancing(beam.bilinear(frequency_hz, dof, xi, phase), "taylor", 1e-13)
     points = advance(np.zeros(2 * dof), 12_000)[6000:]
-    growth = 12_000 * neighbours(advance, points[-1], 1, 20, 600)[0]
-    return _answer(growth > 2 * np.log(12_000), repeats_after(points[-1000:], 64), points)
+    order = repeats_after(points[-1000:], 64)
+    growth = 0 if order else 12_000 * neighbours(advance, points[-1], 1, 20, 600)[0]
+    return _answer(growth > 2 * np.log(12_000), order, points)
 
 
 @exercise.figure(

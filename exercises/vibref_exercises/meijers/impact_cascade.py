@@ -46,6 +46,10 @@ def _flip(step: Map, eta: float, state: Array, order: int, stride: float) -> tup
 
     def margin(eta: float) -> float:
         nonlocal state
+        points = [state]
+        for _ in range(3):
+            points.append(step(eta, points[-1], 1)[0])
+        state = max(points, key=lambda point: point[0])  # Newton's method must keep off the wall
         for _ in range(12):
             end, tangent = step(eta, state, order)
             correction = np.linalg.solve(np.eye(2) - tangent, end - state)
@@ -106,11 +110,11 @@ def cascade(canvas: Canvas) -> None:
     etas = solve(0.1, 6)["doublings"]
     whole, detail = canvas.panels(["η", "η"], "x at τ = 2πi", columns=2)
     for axes, first, last, every in (whole, 4.24, 4.32, 1), (detail, etas[2] - 5e-4, 4.3067, 16):
-        values = np.linspace(first, last, 240)
+        values = np.linspace(first, last, 200)
         points = chaos.bifurcation_diagram(
-            lambda eta: impacting(eta, 0.1), values, [0.1, 0], 512, follow=True, skip=3200
+            lambda eta: impacting(eta, 0.1), values, [0.1, 0], 64 * every, follow=True, skip=1600
         )[..., 0]
-        branch = points[:, points[0, :every].argmax() :: every][:, :128]
+        branch = points[:, points[0, :every].argmax() :: every]
         axes.plot(values.repeat(branch.shape[1]), branch.ravel(), ".", ms=1.5, mew=0)
         axes.vlines(etas, 0, 1, "C1", lw=0.5, transform=axes.get_xaxis_transform())
         axes.set_xlim(first, last)

@@ -42,7 +42,7 @@ def _march(
     degree = len(tableau.dense) or ORDER
     choose_sides(model, work)
     steps = logged = forced = since = 0
-    spacing, proposal, time = 1, math.inf, 0.0
+    spacing, proposal, time = 1, 1e-3 * (job.ends[0] - job.begins[0]), 0.0
     for done in range(len(job.states)):
         time, end = job.begins[done], job.ends[done]
         least = 4e-15 * max(abs(time), abs(end))
@@ -68,7 +68,7 @@ def _march(
                 if work.raised[0]:
                     return RAISED, done, time, steps, logged
                 factor = min(max(0.9 * error ** (-1 / tableau.order), 0.2), 5.0)
-                if error > 1 or step < end - time or proposal == math.inf:
+                if error > 1 or step < end - time:
                     proposal = step * factor
                 if error > 1 and step > least and not job.step:
                     continue

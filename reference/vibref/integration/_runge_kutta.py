@@ -46,7 +46,7 @@ def attempt(
             scale += max(abs(series[0, c, i]), abs(end))
             fine += abs(_mix(tableau.errors[0], slopes, stages, c, i))
             coarse += abs(_mix(tableau.errors[1], slopes, stages, c, i))
-        if not scale + fine + coarse < math.inf:
+        if not scale + fine + coarse < 1e140:  # so that no product below can overflow
             return math.inf
         if fine > 0:
             allowed = tolerance if c == 0 else max(tolerance, work.noise)

@@ -152,6 +152,15 @@ def test_the_units_do_not_matter(length, time):
     assert_allclose(bilinear(10.0**length, 10.0**time), bilinear(1, 1), atol=1e-7)
 
 
+@pytest.mark.parametrize("method", ["dop853", "merson"])
+def test_a_trial_step_that_explodes_is_refused(method):
+    """The first step is a thousandth of the run, here longer than a period."""
+    model = osc.Oscillator(1, 0.5, 0, osc.Cubic(1), osc.Harmonic(7.5), 1)
+    for start in np.linspace(1, 3.5, 300):
+        with pytest.raises(ConvergenceError, match="max_steps"):
+            integrate(model, [start, 1], [0, 6000], method=method, max_steps=20)
+
+
 def test_a_square_wave_from_rest():
     model = osc.Oscillator(1, 0, 1, load=lambda phase: float(phase > np.pi), frequency=1)
     assert_allclose(end(model, [0, 0], 5), [1 + math.cos(5), -math.sin(5)], atol=1e-8)
