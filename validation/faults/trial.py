@@ -22,7 +22,9 @@ def first_failure(tests: Sequence[str], changes: Mapping[str, str], timeout: flo
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.pyc"))
         for name, text in changes.items():
             (copy / name).write_text(text, encoding="utf-8")
-            if re.search(r"numba|jit\b", text):  # numba does not see a change in a callee's file
+            if re.search(
+                r"numba|@cached|@compiled", text
+            ):  # numba does not see a change in a callee's file
                 for cached in copy.rglob("*.nbi"):
                     cached.unlink()
         options = ["-x", "-q", "--tb=no", "-rfE", "--hypothesis-profile=no-shrink"]

@@ -1,15 +1,15 @@
 """The compiled steps of the incremental scheme."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from vibref._compiled import cached
 from vibref._types import Array, Indices
 
 LARGEST_MOVE = 0.5  # of a link's end in one step, over the link's length
 
 
-@numba.njit(cache=True, error_model="numpy")
+@cached
 def advance(
     ends: Indices,
     matrices: Array,

@@ -3,15 +3,12 @@
 They share a file because numba renews its disk cache only when the caller's own file changes.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from vibref._compiled import cached
 from vibref._types import Array, Indices
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The Radau IIA method of order 5: its three stages, and the matrices that differentiate there.
 STAGES = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0])
@@ -40,11 +37,7 @@ class Program(NamedTuple):
     sizes: Array
 
 
-def compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
-
-
-@compiled
+@cached
 def _forward(p: Program, x: Array, v: Array, a: Array, w: Array) -> None:
     """Each slot's value and its first and second derivatives in time, into w."""
     for k in range(len(w)):
@@ -64,7 +57,7 @@ def _forward(p: Program, x: Array, v: Array, a: Array, w: Array) -> None:
         w[k, 2] += c * (w[i, 2] * w[j, 0] + 2 * w[i, 1] * w[j, 1] + w[i, 0] * w[j, 2])
 
 
-@compiled
+@cached
 def _gradients(p: Program, w: Array, grad: Array) -> None:
     """Each slot's derivatives to the coordinates, into grad."""
     for k in range(len(w)):
@@ -83,7 +76,7 @@ def _gradients(p: Program, w: Array, grad: Array) -> None:
                 grad[k, p.columns[m]] += other * grad[i, p.columns[m]]
 
 
-@compiled
+@cached
 def _unbalance(p: Program, w: Array, stress: Array, drives: Array, work: Array) -> None:
     """f − Mx'' − Dᵀσ of (4.27) into work[p.inputs], by passing virtual work back along the tape."""
     for k in range(len(work)):
@@ -103,7 +96,7 @@ def _unbalance(p: Program, w: Array, stress: Array, drives: Array, work: Array) 
         work[p.circles[n, 0]] += work[j] * w[i, 0] - work[i] * w[j, 0]
 
 
-@compiled
+@cached
 def trace(p: Program, x: Array, v: Array, a: Array, slots: Indices, out: Array) -> None:
     """Some slots and their two derivatives in time at each instant: out[order, instant, slot]."""
     w = np.zeros((len(p.starts) - 1, 3))
@@ -113,7 +106,7 @@ def trace(p: Program, x: Array, v: Array, a: Array, slots: Indices, out: Array) 
             out[0, t, n], out[1, t, n], out[2, t, n] = w[k, 0], w[k, 1], w[k, 2]
 
 
-@compiled
+@cached
 def survey(
     p: Program, x: Array, v: Array, a: Array, drives: Array, d: Array, mass: Array, force: Array
 ) -> None:
@@ -138,7 +131,7 @@ def survey(
                     mass[t, row, column] += size * grad[i, row] * grad[j, column]
 
 
-@compiled
+@cached
 def _factorise(band: Array, pivots: Indices, ends: Indices, weights: Array) -> None:
     """LU in place, with scaled rows and pivoting. Entry (i, j) is band[i, j − i + width]."""
     count, width = len(band), band.shape[1] // 3
@@ -168,7 +161,7 @@ def _factorise(band: Array, pivots: Indices, ends: Indices, weights: Array) -> N
                     band[i, target + step] -= ratio * band[k, source + step]
 
 
-@compiled
+@cached
 def _substitute(band: Array, pivots: Indices, ends: Indices, right: Array) -> None:
     count, width = len(band), band.shape[1] // 3
     for k in range(count):
@@ -182,7 +175,7 @@ def _substitute(band: Array, pivots: Indices, ends: Indices, right: Array) -> No
         right[k] = total / band[k, width]
 
 
-@compiled
+@cached
 def _tangent(
     p: Program, grad: Array, stage: int, h: float, place: Indices, unit: Array, band: Array
 ) -> None:
@@ -219,7 +212,7 @@ def _tangent(
                     band[row, place[c] + s - row + width] -= modulus * grad[k, c] * unit[c]
 
 
-@compiled
+@cached
 def advance(
     p: Program,
     place: Indices,
@@ -320,7 +313,7 @@ def advance(
     return done
 
 
-@compiled
+@cached
 def _stage(state: Array, shift: Array, stage: int, h: float, now: Array) -> None:
     """x, x' and x'' at a stage, from the three stages' shifts in position."""
     for c in range(shift.shape[1]):
