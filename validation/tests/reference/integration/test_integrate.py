@@ -84,7 +84,8 @@ def test_adams_error_follows_its_tolerance():
 @given(seed=SEEDS)
 def test_the_compiled_methods_agree(name, seed):
     model, state = two_masses(PARTS[name]), np.random.default_rng(seed).uniform(-1, 1, 4)
-    first, *others = (integrate(model, state, [1, 3, 7], tangent=True, method=m) for m in ORDERS)
+    options = {"tangent": True, "tolerance": 1e-12}
+    first, *others = (integrate(model, state, [1, 3, 7], method=m, **options) for m in ORDERS)
     for other in others:
         assert_allclose(other.states, first.states, atol=1e-7)
         assert_allclose(other.tangent, first.tangent, atol=1e-6)
