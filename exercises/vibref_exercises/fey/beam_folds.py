@@ -47,11 +47,9 @@ exercise = Exercise(
 )
 
 
-def _branch(
-    cubic: float, damping: float, shoot: bool = False, largest: float = 0.1
-) -> periodic.Branch:
+def _branch(cubic: float, damping: float, shoot: bool = False) -> periodic.Branch:
     scheme = periodic.Shooting() if shoot else odd_harmonics(31, 2048)
-    steps = periodic.Steps(largest=largest, wary=False)
+    steps = periodic.Steps(largest=0.2, angle=20, shape_angle=None)
     family = short_beam(5, cubic, damping)
     start = periodic.solve(family(9.9))
     return periodic.follow(family, 9.9, 7, scheme, guess=start, steps=steps, stability=False)

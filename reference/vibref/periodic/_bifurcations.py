@@ -155,7 +155,7 @@ def _symmetric(orbit: Orbit) -> bool:
     q, centre = orbit.displacement, orbit.states.mean(axis=0)
     if np.linalg.norm(_asymmetry(q)) > 1e-4 * np.linalg.norm(q - q.mean(axis=0)):
         return False
-    offsets = 0.7 * (orbit.states[:: max(1, len(q) // 4)] - centre) + 0.1 * orbit.states.std(axis=0)
+    offsets = 0.7 * (orbit.states[:: max(1, len(q) // 4)] - centre) + 0.1 * q.std(axis=0).max()
     one = np.array([orbit.model.rate(0.0, centre + offset) for offset in offsets])
     other = np.array([orbit.model.rate(orbit.period / 2, centre - offset) for offset in offsets])
     return bool(np.linalg.norm(one + other) < 1e-3 * np.linalg.norm(one))

@@ -191,19 +191,16 @@ def test_a_narrow_symmetry_breaking_is_found_and_gives_mirror_images(scheme):
 
 
 def test_switching_at_a_crossing_without_symmetry():
-    """y = sin t + u, with u'' + u' - r u + u² = 0: the constant u is 0 or r."""
+    """Beside a forced mass, another obeys u'' + u' - r u + u² = 0. It rests at u = 0 or u = r."""
 
     def family(r):
-        def rate(t, x):
-            u = x[0] - np.sin(t)
-            return [x[1], -np.sin(t) - (x[1] - np.cos(t)) + r * u - u * u]
+        square = o.Custom(lambda u, v: u * u, at=1)
+        return o.Oscillator(np.eye(2), np.eye(2), np.diag([1, -r]), square, o.Harmonic(1.0), 1.0)
 
-        return o.System(rate, period=2 * np.pi)
-
-    (crossing,) = follow(family, -0.1, 0.13, guess=[0, 1]).bifurcations
+    (crossing,) = follow(family, -0.1, 0.13, HarmonicBalance(1, 64)).bifurcations
     assert (crossing.kind, crossing.parameter) == ("branch point", pytest.approx(0, abs=1e-6))
     new = switch(crossing)
-    assert_allclose([orbit.section[0, 0] for orbit in new.orbits], new.parameters, atol=1e-7)
+    assert_allclose([orbit.section[0, 1] for orbit in new.orbits], new.parameters, atol=1e-7)
 
 
 @each_scheme
