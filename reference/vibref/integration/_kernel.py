@@ -5,6 +5,7 @@ import inspect
 import math
 from collections.abc import Callable
 
+from vibref._compiled import cached
 from vibref._types import Array
 from vibref.integration import _compile, _duffing, _events, _runge_kutta, _tables, _taylor
 from vibref.integration._compile import (
@@ -22,7 +23,6 @@ from vibref.integration._compile import (
     WEDGED,
     compiled,
     merged,
-    njit,
 )
 from vibref.integration._duffing import expand_duffing
 from vibref.integration._events import NEVER, choose_sides, crossing, strike
@@ -175,7 +175,7 @@ def _entry() -> Callable[..., tuple[int, int, float, int, int]]:
         _ = version
         return _march(Model(*model), Work(*work), Tableau(*tableau), Job(*job))
 
-    return njit(cache=True, nogil=True, **OPTIONS)(march)  # type: ignore[no-any-return]
+    return cached(march, nogil=True, **OPTIONS)
 
 
 march = _entry()  # takes plain tuples, whose types numba recognises much faster
