@@ -22,9 +22,8 @@ def first_failure(tests: Sequence[str], changes: Mapping[str, str], timeout: flo
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.pyc"))
         for name, text in changes.items():
             (copy / name).write_text(text, encoding="utf-8")
-            if re.search(
-                r"numba|@cached|@compiled", text
-            ):  # numba does not see a change in a callee's file
+            # numba does not see a change in the file of a function that a cached one calls.
+            if re.search(r"numba|@cached|@compiled", text):
                 for cached in copy.rglob("*.nbi"):
                     cached.unlink()
         options = ["-x", "-q", "--tb=no", "-rfE", "--hypothesis-profile=no-shrink"]
