@@ -1,0 +1,58 @@
+"""Resonant solutions of the one-dof Duffing model, started from its free vibration."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from vibref import ConvergenceError, periodic
+from vibref_exercises.fey import _supports
+from vibref_exercises.fey._beam import half_beam
+
+THIRD = Fraction(1, 3)
+# By one harmonic, a 1/3 subharmonic bears most damping where its own frequency is √1.5 f1.
+STURDIEST = 3 * np.sqrt(1.5)
+
+
+def static() -> float:
+    """y / ζ in m."""
+    return float(_supports.FORCE / half_beam(dof=1).stiffness.item())
+
+
+def undamped(
+    mu: float, hz: float, ratio: Fraction, phase: float, scheme: _supports.Scheme
+) -> periodic.Orbit:
+    """The solution near the free vibration a cos(ratio · 2πft + phase), without damping."""
+    omega, laps = hz / _supports.natural_hz(), ratio.denominator
+    square = ((float(ratio) * omega) ** 2 - 1) / (0.75 * mu)
+    if square <= 0:
+        raise ConvergenceError(f"no free vibration is as slow as {ratio} of {hz:.4g} Hz")
+    angles = np.linspace(0, 2 * np.pi * laps, 256 * laps, endpoint=False)[:, None]
+    free = np.sqrt(square) * np.cos(float(ratio) * angles + phase)
+    forced = np.cos(angles) / (1 - omega**2 + 1.5 * mu * square)
+    model, guess = _supports.supported_beam(1, 0, mu=mu)(hz), static() * (free + forced)
+    return periodic.solve(model, scheme, guess=guess, subharmonic=laps)
+
+
+def damped(mu: float, xi: float, hz: float, orbit: periodic.Orbit) -> periodic.Orbit:
+    """What becomes of an undamped solution as the damping is raised to ξ."""
+    branch = periodic.follow(
+        lambda value: _supports.supported_beam(1, value, mu=mu)(hz),
+        0,
+        xi,
+        guess=orbit,
+        stability=False,
+        until="fold",
+    )
+    if branch.ending != "stop":
+        limit = branch.parameters.max()
+        raise ConvergenceError(f"at {hz:.4g} Hz this solution ends at ξ = {limit:.4g}", branch)
+    return branch.orbits[-1]
+
+
+def third_island(mu: float, xi: float, scheme: _supports.Scheme) -> periodic.Branch:
+    """The closed branch of symmetric 1/3 subharmonics."""
+    hz = STURDIEST * _supports.natural_hz()
+    orbit = damped(mu, xi, hz, undamped(mu, hz, THIRD, 0, scheme))
+    return _supports.island(_supports.supported_beam(1, xi, mu=mu), hz, orbit)

@@ -1,0 +1,106 @@
+"""Internal resonances on the main resonance of the four-dof beam with a cubic spring.
+
+Let α = μp = 0. Climb the main resonance of the symmetric solutions from 8 Hz. The largest
+|y| has small peaks where five times f meets the second natural frequency, and nine times f the
+third. Find the highest point within 5 % of each of these frequencies, among the local maxima. Find
+them also by central differences of order 2 with 320 points.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import pairwise, product
+
+import numpy as np
+
+from vibref import ConvergenceError, periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey import _beam, _supports
+from vibref_exercises.fey._branches import draw_branch
+
+exercise = Exercise(
+    "fey.beam_internal_resonances",
+    _supports.stated(__doc__, _supports.FOUR_DOF),
+    covers=["Section 7.2.4"],
+    parameters={
+        "mu": Real(0.05, "the cubic stiffness μ", allowed="(0, 10]"),
+        "xi": _supports.damping(0.005),
+    },
+    quantities={
+        "peak_hz": Quantity("the two peaks", "Hz", shape=(2,), tolerance=Tolerance(rel=1e-4)),
+        "grid_peak_hz": Quantity(
+            "those on the grid, to within the grid's error",
+            "Hz",
+            shape=(2,),
+            tolerance=Tolerance(rel=2e-3),
+        ),
+    },
+    slow=True,
+)
+
+
+@lru_cache(maxsize=4)
+def ascent(mu: float, xi: float, scheme: _supports.Scheme) -> list[periodic.Branch]:
+    """Up to the first peak, across it, up to the second, and across that."""
+    from scipy.linalg import eigvalsh
+
+    family, beam = _supports.supported_beam(4, xi, mu=mu), _beam.half_beam()
+    natural = np.sqrt(eigvalsh(beam.stiffness, beam.mass)) / (2 * np.pi)
+    edges = [8, *np.outer(natural[1:3] / [5, 9], [0.95, 1.05]).flat]
+    parts: list[periodic.Branch] = []
+    for (start, stop), largest in zip(pairwise(edges), [0.2, 0.04] * 2, strict=True):
+        steps = periodic.Steps(largest=largest, angle=15, shape_angle=20)  # the peaks are narrow
+        guess = parts[-1].orbits[-1] if parts else None
+        parts.append(
+            periodic.follow(family, start, stop, scheme, guess=guess, steps=steps, stability=False)
+        )
+        if parts[-1].ending != "stop":
+            raise ConvergenceError(f"the main resonance ends below {stop:.4g} Hz", parts)
+    return parts
+
+
+def climb(mu: float, xi: float, scheme: _supports.Scheme) -> list[float]:
+    maxima = [part.resonances() for part in ascent(mu, xi, scheme)[1::2]]
+    if not all(map(len, maxima)):
+        raise ConvergenceError("the main resonance lacks one of the two peaks", maxima)
+    return [rows[rows[:, 1].argmax(), 0] for rows in maxima]
+
+
+@exercise.solution
+def solve(mu: float, xi: float) -> Answer:
+    return {
+        "peak_hz": climb(mu, xi, periodic.HarmonicBalance(range(1, 30, 2))),
+        "grid_peak_hz": climb(mu, xi, periodic.Differences(320, order=2)),
+    }
+
+
+@exercise.second_route("central differences of order 4")
+def by_differences(mu: float, xi: float) -> Answer:
+    return dict.fromkeys(exercise.quantities, climb(mu, xi, periodic.Differences(320)))
+
+
+@exercise.figure(
+    "Figure 7.5",
+    """The main resonance for ξ = 0.005, with 320 points of order 4. The details add order 2, whose
+    folds lie a little higher, and its deferred correction, which fails near them. On the unstable
+    side, the steps pass over the narrow peak near f3 / 9.""",
+)
+def resonances(canvas: Canvas) -> None:
+    panels = _supports.with_details(canvas, "near f2 / 5", "its folds", "near f3 / 9")
+    scheme = periodic.Differences(320)
+    steps = periodic.Steps(wary=False, angle=20, shape_angle=20, largest=0.05)
+    for number, mu in enumerate((0.05, 0.7)):
+        family, parts = _supports.supported_beam(4, 0.005, mu=mu), ascent(mu, 0.005, scheme)
+        hz, top = parts[-1].parameters[-1], parts[-1].orbits[-1]
+        parts.append(periodic.follow(family, hz, 35, guess=top, back=8, steps=steps))
+        for axes, part in product(panels, parts):
+            draw_branch(axes, part, f"C{number}", f"μ = {mu}" if part is parts[0] else None)
+    coarse = ascent(0.05, 0.005, periodic.Differences(320, order=2))[1]
+    corrected = [periodic.deferred_correction(orbit).orbit.peak() for orbit in coarse.orbits]
+    for axes in panels:
+        axes.plot(coarse.parameters, coarse.peaks(), color="C2", lw=0.8, label="order 2")
+        shown = slice(0 if axes is panels[0] else None)  # it would dwarf the whole plot
+        axes.plot(coarse.parameters[shown], corrected[shown], ":", color="C3", label="corrected")
+    windows = (16.3, 17, 0.04, 0.062), (16.62, 16.69, 0.054, 0.06), (24.9, 25.6, 0.079, 0.088)
+    _supports.frame(panels[1:], windows)
+    _supports.explained(canvas, panels[0])

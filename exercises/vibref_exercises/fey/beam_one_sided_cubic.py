@@ -1,0 +1,89 @@
+"""The four-dof beam on a cubic spring that acts only under pressure.
+
+Let μ = α = 0, and follow the harmonic solution from 35 Hz down to 10 Hz. Find the two highest
+maxima of the largest |y|, and the first two flips. Tell whether the 1/2 subharmonics set off from
+each flip stable (supercritical) or unstable (subcritical), and find the highest fold among them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from vibref import oscillators, periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey import _bilinear, _supports
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
+
+FOUR_DIGITS = Tolerance(rel=1e-4)  # which a grid of 400 points reaches
+exercise = Exercise(
+    "fey.beam_one_sided_cubic",
+    _supports.stated(__doc__, _supports.FOUR_DOF),
+    covers=["Section 7.3"],
+    parameters={
+        "mu_p": Real(7, "the one-sided cubic stiffness μp", allowed="(0, 100]"),
+        "xi": _supports.damping(0.05),
+    },
+    quantities={
+        "peak_hz": Quantity("the maxima, ascending", "Hz", shape=(2,), tolerance=FOUR_DIGITS),
+        "flip_hz": Quantity("the flips, ascending", "Hz", shape=(2,), tolerance=FOUR_DIGITS),
+        "criticality": Quantity("of each flip", shape=(2,), words=_supports.CRITICALITY),
+        "half_fold_hz": Quantity("the 1/2 subharmonics' fold", "Hz", tolerance=FOUR_DIGITS),
+    },
+    slow=True,
+)
+
+
+@lru_cache(maxsize=2)
+def harmonic(mu_p: float, xi: float, scheme: _supports.Scheme) -> periodic.Branch:
+    family = _supports.supported_beam(4, xi, mu_p=mu_p)
+    return periodic.follow(family, 35, 10, scheme, steps=_supports.long_steps())
+
+
+def features(
+    branch: periodic.Branch, judge: Callable[[list[periodic.Bifurcation]], list[str]]
+) -> Answer:
+    maxima, flips = branch.resonances(), _supports.first(branch, "flip", count=2)[::-1]
+    return {
+        "peak_hz": np.sort(maxima[maxima[:, 1].argsort()[-2:], 0]),
+        "flip_hz": _supports.places(flips),
+        "criticality": judge(flips),
+        "half_fold_hz": _supports.outermost(_bilinear.doubled(flips[1]), "fold")[1].parameter,
+    }
+
+
+@exercise.solution
+def solve(mu_p: float, xi: float) -> Answer:
+    return features(harmonic(mu_p, xi, periodic.Shooting()), _supports.criticality)
+
+
+@exercise.second_route("central differences, and the side to which each new branch sets off")
+def by_differences(mu_p: float, xi: float) -> Answer:
+    return features(harmonic(mu_p, xi, periodic.Differences(400)), _supports.criticality_by_side)
+
+
+@exercise.figure("Figure 7.6", "The harmonic and the 1/2 subharmonic branch for μp = 7, ξ = 0.05.")
+def response(canvas: Canvas) -> None:
+    axes, branch = canvas.axes(FREQUENCY, AMPLITUDE), harmonic(7, 0.05, periodic.Shooting())
+    _bilinear.draw_orders([axes], [branch, _bilinear.doubled(branch.find("flip")[0])])
+    _supports.explained(canvas, axes)
+
+
+@exercise.figure(
+    "Figure 7.7",
+    """The 1/3 subharmonics for μp = 7 against the damping. All end below the ξ = 0.05 of figure
+    7.6. The four frequencies are our choice.""",
+)
+def thirds(canvas: Canvas) -> None:
+    axes = canvas.axes("damping ξ", AMPLITUDE)
+    for number, hz in enumerate((30, 33, 36, 39)):
+
+        def family(xi: float, hz: float = hz) -> oscillators.Oscillator:
+            return _supports.supported_beam(4, xi, mu_p=7)(hz)
+
+        orbit, steps = _supports.settled(family(0.01), 3), _supports.long_steps()
+        branch = periodic.follow(family, 0.01, 0.05, guess=orbit, steps=steps)
+        draw_branch(axes, branch, f"C{number}", f"{hz} Hz")
+    _supports.explained(canvas, axes)

@@ -1,0 +1,81 @@
+"""The gap in the four-dof beam's 1/2 subharmonics.
+
+Let μ = μp = 0 and α = 6. The stable 1/2 subharmonics at 32 Hz and at 33 Hz lie on two separate
+branches. Follow each towards the other. Find the right branch's fold, and the left branch's first
+Neimark point and fold. Find the right fold also by central differences of order 2, with 800 points
+on the period of the solution.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from vibref import periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises.fey import _direct, _supports
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
+
+exercise = Exercise(
+    "fey.bilinear_beam_gap",
+    _supports.stated(__doc__, _supports.FOUR_DOF),
+    covers=["Section 7.4.3"],
+    parameters={"xi": _supports.damping(0.05)},
+    quantities={
+        "right_fold_hz": Quantity("the right branch's fold", "Hz"),
+        "left_neimark_hz": Quantity("the left branch's Neimark point", "Hz"),
+        "left_fold_hz": Quantity("the left branch's fold", "Hz"),
+        "grid_right_fold_hz": Quantity(
+            "the right fold on the grid, to within the grid's error",
+            "Hz",
+            tolerance=Tolerance(rel=2e-4),
+        ),
+    },
+    slow=True,
+)
+LEFT, RIGHT = 32, 33  # Hz
+
+
+@lru_cache(maxsize=8)
+def inwards(xi: float, start: float) -> periodic.Branch:
+    """The 1/2 subharmonics from one side."""
+    family, steps = _supports.supported_beam(4, xi, alpha=6), _supports.long_steps()
+    orbit = _supports.settled(family(start), 2)
+    return periodic.follow(family, start, LEFT + RIGHT - start, guess=orbit, steps=steps)
+
+
+def points(xi: float) -> dict[str, periodic.Bifurcation]:
+    return {
+        "right_fold_hz": _supports.first(inwards(xi, RIGHT), "fold")[0],
+        "left_neimark_hz": _supports.first(inwards(xi, LEFT), "neimark")[0],
+        "left_fold_hz": _supports.first(inwards(xi, LEFT), "fold")[0],
+    }
+
+
+@exercise.solution
+def solve(xi: float) -> Answer:
+    found = points(xi)
+    family, scheme = _supports.supported_beam(4, xi, alpha=6), periodic.Differences(400, order=2)
+    guess = inwards(xi, RIGHT).orbits[0]
+    grid = periodic.follow(family, RIGHT, LEFT, scheme, guess=guess, stability=False, until="fold")
+    found["grid_right_fold_hz"] = _supports.first(grid, "fold")[0]
+    return {name: point.parameter for name, point in found.items()}
+
+
+@exercise.second_route(_direct.PIECED)
+def by_pieces(xi: float) -> Answer:
+    found = points(xi)
+    values = _direct.relocated(_supports.supported_beam(4, xi, alpha=6), found.values())
+    return dict(zip(found, values, strict=True)) | {"grid_right_fold_hz": values[0]}
+
+
+@exercise.figure(
+    "Figure 7.12",
+    "The 1/2 subharmonics near 32.5 Hz. The gap without a stable one closes as the damping rises.",
+)
+def gap(canvas: Canvas) -> None:
+    axes = canvas.axes(FREQUENCY, AMPLITUDE)
+    for number, xi in enumerate((0.01, 0.05, 0.1)):
+        draw_branch(axes, inwards(xi, RIGHT), f"C{number}", f"ξ = {xi}")
+        if inwards(xi, RIGHT).ending != "stop":
+            draw_branch(axes, inwards(xi, LEFT), f"C{number}")
+    _supports.explained(canvas, axes)

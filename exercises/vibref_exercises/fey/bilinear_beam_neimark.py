@@ -1,0 +1,65 @@
+"""The Neimark points of the four-dof beam, just below its antiresonance.
+
+Let μ = μp = 0. Follow the harmonic solution from 52 Hz down to 45 Hz. Between which frequencies is
+a complex pair of its multipliers outside the unit circle? Find them also by central differences of
+order 2 with 400 points, and Newmark's method on the same points for the multipliers.
+"""
+
+from __future__ import annotations
+
+from vibref import periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises.fey import _bilinear, _direct, _supports, bilinear_beam_islands
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY
+
+exercise = Exercise(
+    "fey.bilinear_beam_neimark",
+    _supports.stated(__doc__, _supports.FOUR_DOF),
+    covers=["Section 7.4.3"],
+    parameters={"alpha": _supports.contact(6), "xi": _supports.damping(0.05)},
+    quantities={
+        "neimark_hz": Quantity("the lowest and the highest Neimark point", "Hz", shape=(2,)),
+        "grid_neimark_hz": Quantity(
+            "those on the grid, to within the grid's error",
+            "Hz",
+            shape=(2,),
+            tolerance=Tolerance(rel=5e-4),
+        ),
+    },
+    slow=True,
+)
+
+
+def harmonic(alpha: float, xi: float, scheme: _supports.Scheme) -> periodic.Branch:
+    return periodic.follow(_supports.supported_beam(4, xi, alpha=alpha), 52, 45, scheme)
+
+
+def ends(alpha: float, xi: float, scheme: _supports.Scheme) -> list[periodic.Bifurcation]:
+    return _supports.outermost(harmonic(alpha, xi, scheme), "neimark")
+
+
+@exercise.solution
+def solve(alpha: float, xi: float) -> Answer:
+    return {
+        "neimark_hz": _supports.places(ends(alpha, xi, periodic.Shooting())),
+        "grid_neimark_hz": _supports.places(ends(alpha, xi, periodic.Differences(400, order=2))),
+    }
+
+
+@exercise.second_route(_direct.PIECED)
+def by_pieces(alpha: float, xi: float) -> Answer:
+    family = _supports.supported_beam(4, xi, alpha=alpha)
+    found = _direct.relocated(family, ends(alpha, xi, periodic.Shooting()))
+    return {"neimark_hz": found, "grid_neimark_hz": found}
+
+
+@exercise.figure(
+    "Figure 7.17",
+    "The harmonic branch for α = 6 and ξ = 0.05, with the two 1/7 islands and the 1/10 island.",
+)
+def islands(canvas: Canvas) -> None:
+    axes, locked = canvas.axes(FREQUENCY, AMPLITUDE), ((7, 47.3), (7, 47.8), (10, 48.4))
+    closed = [bilinear_beam_islands.island(0.05, order, hz) for order, hz in locked]
+    _bilinear.draw_orders([axes], [harmonic(6, 0.05, periodic.Shooting()), *closed])
+    axes.set_xlim(47, 50)
+    _supports.explained(canvas, axes)

@@ -1,0 +1,49 @@
+"""The stable 1/2 subharmonic of the four-dof beam, where one dof has a cascade of doublings.
+
+Let μ = μp = 0. At the given frequency the motion settles on a 1/2 subharmonic. Follow it down and
+up in frequency, and find where it first loses its stability.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from vibref import periodic
+from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises.fey import _direct, _supports
+
+exercise = Exercise(
+    "fey.bilinear_beam_window",
+    _supports.stated(__doc__, _supports.FOUR_DOF),
+    covers=["Section 7.4.3"],
+    parameters={
+        "alpha": _supports.contact(6),
+        "xi": _supports.damping(0.01),
+        "start_hz": Real(8.196, "a frequency of figure 7.10", "Hz", allowed="[1, 1000]"),
+    },
+    quantities={"stable_hz": Quantity("the ends of the stable interval", "Hz", shape=(2,))},
+    slow=True,
+)
+KINDS = ("fold", "flip", "neimark")
+
+
+@lru_cache(maxsize=1)
+def ends(alpha: float, xi: float, start_hz: float) -> list[periodic.Bifurcation]:
+    family = _supports.supported_beam(4, xi, alpha=alpha)
+    orbit, stops = _supports.settled(family(start_hz), 2), (start_hz / 2, start_hz * 2)
+    steps = periodic.Steps(largest=0.02, first=0.005)
+    runs = (
+        periodic.follow(family, start_hz, s, guess=orbit, steps=steps, until=KINDS) for s in stops
+    )
+    return [_supports.first(branch, *KINDS)[0] for branch in runs]
+
+
+@exercise.solution
+def solve(alpha: float, xi: float, start_hz: float) -> Answer:
+    return {"stable_hz": _supports.places(ends(alpha, xi, start_hz))}
+
+
+@exercise.second_route(_direct.PIECED)
+def by_pieces(alpha: float, xi: float, start_hz: float) -> Answer:
+    family = _supports.supported_beam(4, xi, alpha=alpha)
+    return {"stable_hz": _direct.relocated(family, ends(alpha, xi, start_hz))}

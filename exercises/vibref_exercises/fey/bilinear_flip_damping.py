@@ -1,0 +1,57 @@
+"""The damping at which a bilinear oscillator's period doubles.
+
+Let μ = 0. The free, undamped motion has the frequency f_b = 2 f1 √(1 + α) / (1 + √(1 + α)), where
+f1 = √(k / m) / 2π. Excite the oscillator at 2 f_b, and lower the damping from a large value. At
+which ξ does a Floquet multiplier of the harmonic solution pass -1?
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import oscillators, periodic
+from vibref_exercises import Answer, Exercise, Quantity
+from vibref_exercises._roots import roots_between
+from vibref_exercises.fey import _direct, _supports
+
+exercise = Exercise(
+    "fey.bilinear_flip_damping",
+    _supports.stated(__doc__, _supports.ONE_DOF),
+    covers=["Table 7.1"],
+    parameters={"alpha": _supports.contact(0.44, draw=(0.2, 8))},
+    quantities={"xi": Quantity("ξ at the flip"), "excitation_hz": Quantity("2 f_b", "Hz")},
+    slow=True,
+)
+
+
+def heavy(alpha: float) -> float:
+    """A damping that keeps the harmonic solution stable, several times that of the flip."""
+    return float(min(alpha, np.sqrt(alpha)))
+
+
+def damped(alpha: float, xi: float, hz: float) -> oscillators.Oscillator:
+    return _supports.supported_beam(1, xi, alpha=alpha)(hz)
+
+
+@exercise.solution
+def solve(alpha: float) -> Answer:
+    hz = 2 * _supports.bilinear_hz(alpha)
+    branch = periodic.follow(
+        lambda xi: damped(alpha, xi, hz), heavy(alpha), 0, periodic.Shooting(), until="flip"
+    )
+    return {"xi": _supports.first(branch, "flip")[0].parameter, "excitation_hz": hz}
+
+
+@exercise.second_route("closed forms on each side of y = 0, pieced together as by Shaw and Holmes")
+def by_pieces(alpha: float) -> Answer:
+    hz, state = 2 * _direct.free_hz(damped(alpha, 0.1, 1)), np.array([-1e-3, 0.0])
+
+    def test(xi: float) -> float:
+        nonlocal state
+        state, tangent, _ = _direct.closed(damped(alpha, xi, hz), state)
+        return float(np.linalg.det(tangent + np.eye(2)))
+
+    xi = heavy(alpha) / np.sqrt(np.pi / 2)  # never 1, where the two free modes coincide
+    while test(0.95 * xi) > 0:
+        xi *= 0.95
+    return {"xi": roots_between(test, [0.95 * xi, xi])[0], "excitation_hz": hz}

@@ -1,0 +1,106 @@
+"""The period doublings of a bilinear oscillator.
+
+Let μ = 0. The free, undamped motion has the frequency f_b = 2 f1 √(1 + α) / (1 + √(1 + α)), where
+f1 = √(k / m) / 2π. The harmonic solution is unstable between two flips around 2 f_b and, if the
+damping is slight, between two more around 2 f_b / 3. A branch of 1/2 subharmonics joins each pair.
+Find the flips above f_b / 2, and the folds of those branches. Find also the frequencies between
+0.31 f_b and 0.4 f_b at which the largest |y| has a maximum: the third superharmonic resonance.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises.fey import _bilinear, _direct, _supports
+
+exercise = Exercise(
+    "fey.bilinear_flips",
+    _supports.stated(__doc__, _supports.ONE_DOF),
+    covers=["Section 7.4.1", "Section 7.4.2"],
+    parameters={"alpha": _supports.contact(1, draw=(1, 3)), "xi": _supports.damping(0.01)},
+    quantities={
+        "bilinear_hz": Quantity("f_b", "Hz"),
+        "flip_hz": Quantity("the harmonic branch's flips, ascending", "Hz", shape=(None,)),
+        "half_fold_hz": Quantity("the 1/2 subharmonics' folds, ascending", "Hz", shape=(None,)),
+        "third_peak_hz": Quantity(
+            "the maxima, ascending", "Hz", shape=(None,), tolerance=Tolerance(rel=1e-4)
+        ),
+    },
+    slow=True,
+)
+
+
+def flips(alpha: float, xi: float) -> list[periodic.Bifurcation]:
+    """In descending order, so that each pair bounds an unstable interval."""
+    lowest = _supports.bilinear_hz(alpha) / 2
+    return [flip for flip in _bilinear.harmonic(alpha, xi).find("flip") if flip.parameter > lowest]
+
+
+def halves(alpha: float, xi: float) -> list[periodic.Branch]:
+    return [_bilinear.doubled(flip) for flip in flips(alpha, xi)[::2]]
+
+
+def half_folds(alpha: float, xi: float) -> list[periodic.Bifurcation]:
+    return [fold for branch in halves(alpha, xi) for fold in branch.find("fold")]
+
+
+def third_peaks(alpha: float, xi: float) -> list[tuple[float, periodic.Orbit]]:
+    """Each frequency, with the highest solution there."""
+    branch, highest = _bilinear.harmonic(alpha, xi), 0.4 * _supports.bilinear_hz(alpha)
+    places = sorted(hz for hz, _ in branch.resonances() if hz < highest)
+    return [(hz, max(branch.at(hz), key=periodic.Orbit.peak)) for hz in places]
+
+
+@exercise.solution
+def solve(alpha: float, xi: float) -> Answer:
+    return {
+        "bilinear_hz": _supports.bilinear_hz(alpha),
+        "flip_hz": _supports.places(flips(alpha, xi)),
+        "half_fold_hz": _supports.places(half_folds(alpha, xi)),
+        "third_peak_hz": [hz for hz, _ in third_peaks(alpha, xi)],
+    }
+
+
+@exercise.second_route(_direct.PIECED)
+def by_pieces(alpha: float, xi: float) -> Answer:
+    family = _supports.supported_beam(1, xi, alpha=alpha)
+    return {
+        "bilinear_hz": _direct.free_hz(family(1)),
+        "flip_hz": np.sort(_direct.relocated(family, flips(alpha, xi))),
+        "half_fold_hz": np.sort(_direct.relocated(family, half_folds(alpha, xi))),
+        "third_peak_hz": [_direct.summit(family, *peak) for peak in third_peaks(alpha, xi)],
+    }
+
+
+def response(
+    canvas: Canvas, alpha: float, more: list[periodic.Branch], *windows: _supports.Window
+) -> None:
+    panels = _supports.with_details(canvas, *["detail"] * len(windows))
+    light = [_bilinear.harmonic(alpha, 0.01), *halves(alpha, 0.01), *more]
+    _bilinear.draw_orders(panels, [*light, _bilinear.third_island(1, alpha, 0.01)])
+    _bilinear.draw_damped(panels, [_bilinear.harmonic(alpha, 0.1), *halves(alpha, 0.1)], "C7", 0.1)
+    panels[0].set(xlim=(3, 50), yscale="log")
+    _supports.frame(panels[1:], windows)
+    _supports.explained(canvas, panels[0])
+
+
+@exercise.figure(
+    "Figure 7.8", "The bilinear oscillator with α = 1, for ξ = 0.01 and, in grey, 0.1."
+)
+def moderate(canvas: Canvas) -> None:
+    response(canvas, 1, [], (6.5, 7.3, 0.006, 0.02), (30.8, 32.6, 0, 0.006))
+
+
+@exercise.figure(
+    "Figure 7.9",
+    """The bilinear oscillator with α = 6, for ξ = 0.01 and, in grey, 0.1. The details show the
+    lower 1/2 subharmonics, and the doublings to 1/4, 1/8 and 1/16.""",
+)
+def strong(canvas: Canvas) -> None:
+    cascade = [halves(6, 0.01)[1]]
+    for _ in range(3):
+        flip = _supports.first(cascade[-1], "flip")[0]
+        cascade.append(periodic.switch(flip, limits=(8.1, 8.5), steps=_supports.long_steps()))
+    response(canvas, 6, cascade[1:], (7.4, 9, 0.004, 0.021), (8.14, 8.22, 0.0112, 0.0118))

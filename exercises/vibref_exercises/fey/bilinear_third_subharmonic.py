@@ -1,0 +1,39 @@
+"""The bilinear oscillator's island of 1/3 subharmonics.
+
+Let μ = 0. The free, undamped motion has the frequency f_b = 2 f1 √(1 + α) / (1 + √(1 + α)), where
+f1 = √(k / m) / 2π. With little damping there is a closed branch of solutions of period 3/f around
+f = 3 f_b. Find the two folds at its ends.
+"""
+
+from __future__ import annotations
+
+from vibref import periodic
+from vibref_exercises import Answer, Exercise, Quantity
+from vibref_exercises.fey import _bilinear, _direct, _supports
+
+exercise = Exercise(
+    "fey.bilinear_third_subharmonic",
+    _supports.stated(__doc__, _supports.ONE_DOF),
+    covers=["Section 7.4.1", "Section 7.4.2"],
+    parameters={
+        "alpha": _supports.contact(1, draw=(1, 6)),
+        "xi": _supports.damping(0.01, draw=(0.006, 0.01)),
+    },
+    quantities={"fold_hz": Quantity("the lowest and the highest fold", "Hz", shape=(2,))},
+    slow=True,
+)
+
+
+def ends(alpha: float, xi: float) -> list[periodic.Bifurcation]:
+    return _supports.outermost(_bilinear.third_island(1, alpha, xi), "fold")
+
+
+@exercise.solution
+def solve(alpha: float, xi: float) -> Answer:
+    return {"fold_hz": _supports.places(ends(alpha, xi))}
+
+
+@exercise.second_route(_direct.PIECED)
+def by_pieces(alpha: float, xi: float) -> Answer:
+    family = _supports.supported_beam(1, xi, alpha=alpha)
+    return {"fold_hz": _direct.relocated(family, ends(alpha, xi))}

@@ -1,0 +1,89 @@
+"""The folds of the Duffing oscillator's harmonic branch.
+
+Let α = 0. The harmonic branch holds the solutions with y(t + T/2) = -y(t), where T = 1/f, that are
+connected with the small response at high frequencies. It turns back in frequency at its folds,
+which come in pairs on the main resonance and on the superharmonic ones of order 3, 5, 7, ...
+Find those between two frequencies. The branch may leave that range and enter it again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vibref import InputError, periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises.fey import _supports
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
+
+exercise = Exercise(
+    "fey.duffing_folds",
+    _supports.stated(__doc__, _supports.ONE_DOF),
+    covers=["Section 7.2.3"],
+    parameters={
+        "mu": Real(0.7, "the cubic stiffness μ", allowed="[0, 1e4]", draw=(0.6, 3)),
+        "xi": _supports.damping(0.01, draw=(0.005, 0.012)),
+        "low_hz": Real(3, "the lowest frequency", "Hz", allowed="[0, 1e6]"),
+        "high_hz": Real(5, "the highest frequency", "Hz", allowed="(0, 1e6]", draw=(5.5, 30)),
+    },
+    quantities={"fold_hz": Quantity("the folds in that range, ascending", "Hz", shape=(None,))},
+    slow=True,
+)
+STAGE = 0.7  # the share of the frequency that is left after each stage of the descent
+
+
+def odd_harmonics(mu: float, hz: float) -> periodic.HarmonicBalance:
+    """Enough to hold several multiples of the fastest free vibration about the static response."""
+    deflection = min(1, 1.5 * (1 + mu) ** (-1 / 3))
+    fastest = _supports.natural_hz() * np.sqrt(1 + 3 * mu * deflection**2)
+    return periodic.HarmonicBalance(range(1, 20 + int(4 * fastest / hz), 2))
+
+
+def folds(
+    mu: float, xi: float, low: float, high: float, scheme: Callable[[float], _supports.Scheme]
+) -> list[periodic.Bifurcation]:
+    """Descend from beyond the main resonance, until a whole stage has no fold within reach."""
+    if low >= high:
+        raise InputError(f"low_hz must be below high_hz, {high:g}, not {low:g}")
+    family, natural = _supports.supported_beam(1, xi, mu=mu), _supports.natural_hz()
+    tip = natural * np.sqrt((1 + np.sqrt(1 + 3 * mu / (4 * xi**2))) / 2)  # by one harmonic
+    top = 2 * max(tip, natural * mu ** (1 / 6))
+    hz, stop, orbit, idle = top, natural * STAGE, None, 0
+    found: list[periodic.Bifurcation] = []
+    while True:
+        branch = periodic.follow(family, hz, stop, scheme(stop), guess=orbit, back=top)
+        found += branch.find("fold")
+        new = branch.values("fold")
+        idle = 0 if new.size else idle + 1
+        # The resonances fade as their order rises: a fourfold descent with no fold is past all.
+        if (hz <= low and not (new >= low).any()) or (idle >= 4 and stop < natural / 4):
+            return [fold for fold in found if low <= fold.parameter <= high]
+        hz, orbit = stop, branch.orbits[-1]
+        stop = low if hz * STAGE < low < hz * 0.99 else hz * STAGE
+
+
+@exercise.solution
+def solve(mu: float, xi: float, low_hz: float, high_hz: float) -> Answer:
+    found = folds(mu, xi, low_hz, high_hz, lambda hz: odd_harmonics(mu, hz))
+    return {"fold_hz": _supports.places(found)}
+
+
+@exercise.second_route("shooting in place of harmonic balance")
+def by_shooting(mu: float, xi: float, low_hz: float, high_hz: float) -> Answer:
+    found = folds(mu, xi, low_hz, high_hz, lambda _: periodic.Shooting())
+    return {"fold_hz": _supports.places(found)}
+
+
+@exercise.figure(
+    "Figure 7.3",
+    """Superharmonic resonances of the symmetric solutions for ξ = 0.01. A stiffer spring lowers
+    them and moves them up. The solutions that branch off at the triangles are left out.""",
+)
+def superharmonics(canvas: Canvas) -> None:
+    axes = canvas.axes(FREQUENCY, AMPLITUDE)
+    for number, mu in enumerate((0.05, 0.7, 7)):
+        family, steps = _supports.supported_beam(1, 0.01, mu=mu), periodic.Steps(largest=0.04)
+        branch = periodic.follow(family, 7, 1.6, periodic.Differences(600), steps=steps)
+        draw_branch(axes, branch, f"C{number}", f"μ = {mu}")
+    _supports.explained(canvas, axes)

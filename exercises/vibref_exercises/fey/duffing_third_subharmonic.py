@@ -1,0 +1,51 @@
+"""The Duffing oscillator's island of 1/3 subharmonics.
+
+Let α = 0. Above three times the natural frequency, and with little damping, there are solutions
+of period 3/f. They form a closed branch. Find the two folds at its ends.
+"""
+
+from __future__ import annotations
+
+from vibref import periodic
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises.fey import _duffing, _supports
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
+
+exercise = Exercise(
+    "fey.duffing_third_subharmonic",
+    _supports.stated(__doc__, _supports.ONE_DOF),
+    covers=["Section 7.2.3"],
+    parameters={
+        "mu": Real(0.7, "the cubic stiffness μ", allowed="(0, 50]", draw=(0.6, 5)),
+        "xi": _supports.damping(0.01, draw=(0.005, 0.012)),
+    },
+    quantities={"fold_hz": Quantity("the lowest and the highest fold", "Hz", shape=(2,))},
+    slow=True,
+)
+
+
+def ends(mu: float, xi: float, scheme: _supports.Scheme) -> Answer:
+    return {"fold_hz": _duffing.third_island(mu, xi, scheme).values("fold")[[0, -1]]}
+
+
+@exercise.solution
+def solve(mu: float, xi: float) -> Answer:
+    return ends(mu, xi, periodic.HarmonicBalance(range(1, 40, 2), points=64))
+
+
+@exercise.second_route("shooting in place of harmonic balance")
+def by_shooting(mu: float, xi: float) -> Answer:
+    return ends(mu, xi, periodic.Shooting())
+
+
+@exercise.figure(
+    "Figure 7.4",
+    """The 1/3 subharmonics for ξ = 0.01. The text names no μ. We take 0.7 and 7 from figure 7.3,
+    whose μ = 0.05 has no island at this damping, and add 2.""",
+)
+def islands(canvas: Canvas) -> None:
+    axes = canvas.axes(FREQUENCY, AMPLITUDE)
+    for number, mu in enumerate((0.7, 2, 7)):
+        island = _duffing.third_island(mu, 0.01, periodic.Shooting())
+        draw_branch(axes, island, f"C{number}", f"μ = {mu}")
+    _supports.explained(canvas, axes)

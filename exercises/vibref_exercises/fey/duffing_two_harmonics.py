@@ -1,0 +1,123 @@
+"""Harmonic balance with two harmonics, for the Duffing oscillator.
+
+In ζ'' + 2ξ ζ' + ζ + μ ζ³ = cos Ωθ, put
+
+    ζ = c1 cos Ωθ + s1 sin Ωθ + c3 cos 3Ωθ + s3 sin 3Ωθ,
+
+and make the four terms of these frequencies vanish. Of several solutions, take the one that the
+branch from small Ω reaches first.
+
+At another Ω, above 3, do the same for the 1/3 subharmonics
+
+    ζ = c cos(Ωθ/3) + s sin(Ωθ/3) + c' cos Ωθ + s' sin Ωθ.
+
+Give both solutions, that with the smaller c² + s² first. Each has three copies that are shifted by
+a period of the load: take the one with the largest s.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vibref import ConvergenceError, periodic
+from vibref._types import Array, ComplexArray
+from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises.fey import _duffing, _supports
+from vibref_exercises.fey._branches import draw_branch
+
+HARMONIC = {name: name for name in ("c1", "s1", "c3", "s3")}
+SUBHARMONIC = {"c_third": "c", "s_third": "s", "c_load": "c'", "s_load": "s'"}
+CLOSE = Tolerance(rel=1e-6, abs=1e-9)
+exercise = Exercise(
+    "fey.duffing_two_harmonics",
+    __doc__,
+    covers=["Appendix E"],
+    parameters={
+        "mu": Real(0.05, "the cubic stiffness μ", allowed="(0, 50]", draw=(0.05, 0.3)),
+        "xi": _supports.damping(0.003, draw=(0.001, 0.003)),
+        "omega": Real(0.33, "Ω of the harmonic solution", allowed="[0.02, 100]", draw=(0.2, 0.33)),
+        "subharmonic_omega": Real(4, "Ω of the subharmonics", allowed="(3, 100]", draw=(3.4, 4.2)),
+    },
+    quantities={name: Quantity(meaning, tolerance=CLOSE) for name, meaning in HARMONIC.items()}
+    | {
+        name: Quantity(f"{meaning} of both subharmonics", shape=(2,), tolerance=CLOSE)
+        for name, meaning in SUBHARMONIC.items()
+    },
+    slow=True,
+)
+
+
+def two_harmonics() -> periodic.HarmonicBalance:
+    return periodic.HarmonicBalance((1, 3), points=32)
+
+
+def coefficients(harmonic: ComplexArray, subharmonics: list[ComplexArray]) -> Answer:
+    """The quantities, from the pairs (A, B) in ζ = Re(A exp iφ + B exp 3iφ)."""
+    rows = np.array(sorted(subharmonics, key=lambda pair: abs(pair[0])))
+    copies = rows[:, :1] * np.exp(2j * np.pi / 3 * np.arange(3))
+    rows[:, 0] = copies[[0, 1], copies.imag.argmin(axis=1)]
+    values = [*harmonic.conj().view(float), *rows.conj().view(float).T]
+    return dict(zip(HARMONIC | SUBHARMONIC, values, strict=True))
+
+
+@exercise.solution
+def solve(mu: float, xi: float, omega: float, subharmonic_omega: float) -> Answer:
+    family, natural = _supports.supported_beam(1, xi, mu=mu), _supports.natural_hz()
+    branch = periodic.follow(family, natural / 100, omega * natural, two_harmonics())
+    hz = subharmonic_omega * natural
+    starts = (
+        _duffing.undamped(mu, hz, _duffing.THIRD, phase, two_harmonics()) for phase in (0, np.pi)
+    )
+    orbits = [branch.orbits[-1], *(_duffing.damped(mu, xi, hz, start) for start in starts)]
+    harmonic, *subharmonics = (orbit.harmonics()[[1, 3]] / _duffing.static() for orbit in orbits)
+    return coefficients(harmonic, subharmonics)
+
+
+@exercise.second_route("the balance written out in complex amplitudes, and solved by MINPACK")
+def by_amplitudes(mu: float, xi: float, omega: float, subharmonic_omega: float) -> Answer:
+    from scipy.optimize import root
+
+    def balanced(slow: float, load: list[int], start: list[complex]) -> ComplexArray:
+        frequencies = slow * np.array([1, 3])
+
+        def imbalance(parts: Array) -> Array:
+            a, b = pair = parts.view(complex)
+            cubes = 3 * pair * (2 * abs(a) ** 2 + 2 * abs(b) ** 2 - abs(pair) ** 2)
+            cubes += [3 * a.conjugate() ** 2 * b, a**3]
+            linear = (1 - frequencies**2 + 2j * xi * frequencies) * pair
+            return np.asarray((linear + mu / 4 * cubes - load).view(float))
+
+        found = root(imbalance, np.array(start, complex).view(float), method="lm", tol=1e-14)
+        if np.abs(found.fun).max() > 1e-10:
+            raise ConvergenceError("the two harmonics cannot be balanced")
+        return np.asarray(found.x.view(complex))
+
+    slow = subharmonic_omega / 3
+    free, forced = np.sqrt((slow**2 - 1) / (0.75 * mu)), 1 / (1 - subharmonic_omega**2)
+    both = [balanced(slow, [0, 1], [free * turn, forced]) for turn in (1 + 0.1j, -1 + 0.1j)]
+    return coefficients(balanced(omega, [1, 0], [1, 0]), both)
+
+
+@exercise.figure(
+    "Figure E.1",
+    """Two harmonics (dots) against central differences (lines), for μ = 0.05 and ξ = 0.003.""",
+)
+def comparison(canvas: Canvas) -> None:
+    panels = _supports.with_details(canvas, "third superharmonic")
+    family, natural = _supports.supported_beam(1, 0.003, mu=0.05), _supports.natural_hz()
+
+    def branches(harmonic: _supports.Scheme, third: _supports.Scheme) -> list[periodic.Branch]:
+        ends, steps = (6 * natural, natural / 6), _supports.long_steps()
+        main = periodic.follow(family, *ends, harmonic, back=7 * natural, steps=steps)
+        return [main, _duffing.third_island(0.05, 0.003, third)]
+
+    lines = branches(periodic.Differences(600, order=2), periodic.Differences(200, order=2))
+    dots = branches(two_harmonics(), two_harmonics())
+    for number, name in enumerate(("harmonic", "1/3 subharmonic")):
+        for axes in panels:
+            draw_branch(axes, lines[number], f"C{number}", name)
+            points = dots[number].parameters, dots[number].peaks()
+            label = "two harmonics" if number else None
+            axes.plot(*points, ".", color="C2", ms=3, label=label, gid="balance")
+    panels[1].set(xlim=(2.8, 3.5), ylim=(0.004, 0.016))
+    _supports.explained(canvas, panels[0])
