@@ -34,7 +34,7 @@ class Event(NamedTuple):
 def events(a: Station, b: Station, stability: bool) -> list[Event]:
     """Those between a and b, in order."""
     turns, crosses = a.tangent[-1] * b.tangent[-1] < 0, a.orientation != b.orientation
-    if merger := _merger(a, b):
+    if merger := _merger(a, b, turns):
         return [merger]
     found = []
     if crosses:
@@ -156,22 +156,41 @@ def _symmetric(orbit: Orbit) -> bool:
     if np.linalg.norm(_asymmetry(q)) > 1e-4 * np.linalg.norm(q - q.mean(axis=0)):
         return False
     offsets = 0.7 * (orbit.states[:: max(1, len(q) // 4)] - centre) + 0.1 * q.std(axis=0).max()
+    return _mirror_error(orbit, centre, offsets) < 1e-3
+
+
+def _odd(orbit: Orbit) -> bool:
+    """Whether the model is mirrored about the origin half a period later, well beyond the orbit."""
+    offsets = 3 * orbit.states[:: max(1, len(orbit.states) // 8)]
+    return _mirror_error(orbit, np.zeros(offsets.shape[1]), offsets) < 1e-9
+
+
+def _mirror_error(orbit: Orbit, centre: Array, offsets: Array) -> float:
     one = np.array([orbit.model.rate(0.0, centre + offset) for offset in offsets])
     other = np.array([orbit.model.rate(orbit.period / 2, centre - offset) for offset in offsets])
-    return bool(np.linalg.norm(one + other) < 1e-3 * np.linalg.norm(one))
+    return float(np.linalg.norm(one + other) / np.linalg.norm(one))
 
 
-def _merger(a: Station, b: Station) -> Event | None:
-    """On a grid with contacts, a path meets its parent at a corner, and must not go on along it."""
-    if not a.equations.grid.kinked:
-        return None
+def _merger(a: Station, b: Station, turns: bool) -> Event | None:
+    """Where a path meets its parent, it must go on neither along that nor along its own copy.
+
+    On a grid with contacts they meet at a corner. Elsewhere they meet at the tip of a pitchfork,
+    so close to which rounding can put the turn and the crossing into different steps.
+    """
+    kinked = a.equations.grid.kinked
     for kind in _parents(a):
         before, after = _distinction(a, kind), _distinction(b, kind)
-        sizes = np.linalg.norm(before), np.linalg.norm(after)
-        if sizes[0] > 1e-6 and sizes[1] < min(1e-3, sizes[0] / 2):
-            if sizes[0] > 1e-2:
-                raise ConvergenceError("the step jumps to another branch")
-            return Event(1.0, kind, b, merges=True)
+        old, new = np.linalg.norm(before), np.linalg.norm(after)
+        meets = new < old / 2 if kinked else np.vdot(before, after) < 0 or (turns and new < old)
+        if not (meets and old > 1e-6 and min(old, new) < 1e-3):
+            continue
+        if kind == "symmetry-breaking" and not _odd(a.orbit):
+            continue  # the motion may look symmetric, as when it leaves a one-sided stop
+        if not kinked:
+            return _branch_point(a, b, turns=True)._replace(kind=kind, merges=True)
+        if old > 1e-2:
+            raise ConvergenceError("the step jumps to another branch")
+        return Event(1.0, kind, b, merges=True)
     return None
 
 

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from vibref import ConvergenceError, InputError
 from vibref import oscillators as o
 from vibref.periodic import Differences, HarmonicBalance, Shooting, Steps, follow, solve, switch
+from vibref.periodic._bifurcations import events
 
 SCHEMES = [Differences(128), HarmonicBalance(9, 128), Shooting()]
 each_scheme = pytest.mark.parametrize("scheme", SCHEMES, ids=lambda s: type(s).__name__)
@@ -176,6 +177,26 @@ def test_switching_at_a_flip_never_lands_on_the_old_branch(scheme, side):
     assert doubled.stable
     settled = solve(doubled.model, Shooting(), guess=doubled)
     assert_allclose(doubled.section, settled.section, atol=2e-3)
+
+
+def test_a_step_that_lands_on_the_tip_of_a_pitchfork_ends_the_branch():
+    upper, lower = follow(bilinear(), 3, 2, Shooting()).find("flip")
+    *_, before, tip = switch(upper)._stations
+    # Rounding turns the path just short of the tip, and leaves the crossing to a later step.
+    early = replace(before, x=before.x + 0.99 * (tip.x - before.x), tangent=-before.tangent)
+    early = replace(early, determinant=(-before.determinant[0], before.determinant[1]))
+    assert early.orientation == before.orientation
+    (event,) = events(before, early, stability=False)
+    assert (event.kind, event.merges) == ("flip", True)
+    assert event.station.parameter == pytest.approx(lower.parameter, abs=1e-6)
+
+
+@pytest.mark.parametrize("scheme", [Shooting(), Differences(200), Differences(400, 2)])
+def test_a_motion_that_leaves_a_one_sided_stop_goes_on_as_the_linear_one(scheme):
+    model = o.Oscillator(1, 0.1, 1, o.OneSidedLinear(2.0, level=-1), o.Harmonic(1.0), 1.0)
+    branch = follow(model, 0.9, 3, scheme)
+    assert (branch.ending, branch.find("symmetry-breaking")) == ("stop", [])
+    assert branch.peaks()[-1] == pytest.approx(1 / abs(1 - 9 + 0.3j), rel=1e-3)
 
 
 @each_scheme
