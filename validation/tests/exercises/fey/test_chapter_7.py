@@ -69,6 +69,13 @@ def test_a_branch_that_damping_has_destroyed_is_reported(id, case, message):
         find(id).solve(**case)
 
 
+@pytest.mark.parametrize("alpha", [1, 2.791, 6])
+def test_the_lower_half_subharmonic_has_one_loop_and_is_not_run_twice(alpha):
+    answer = find("fey.bilinear_flips").solve(alpha=alpha)
+    low, high = answer["half_fold_hz"]
+    assert answer["flip_hz"][0] + 0.1 < low < high < answer["flip_hz"][1]
+
+
 def on_grid(model, points):
     return periodic.solve(model, periodic.Differences(points, order=2))
 
