@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-from vibref import InputError, _require
+from vibref import InputError, _require, fem
 from vibref._types import Array
 from vibref.continua._members import Rod
 from vibref.continua._two_port import TwoPort
@@ -29,16 +29,10 @@ class TwoPortNetwork:
     _inputs: Array
     _by_position: Array  # the outputs are _by_position q + _by_velocity q'
     _by_velocity: Array
-    _rigid: int
 
     def frequencies(self) -> Array:
         """All natural frequencies without damping, in rad/s. Each lies above the continuum's."""
-        heavy = self._mass > 0
-        follow = self._follow_statically()
-        root = np.sqrt(self._mass[heavy])
-        squares = np.linalg.eigvalsh(follow.T @ self._stiffness @ follow / np.outer(root, root))
-        squares[: self._rigid] = 0.0
-        return np.sqrt(np.maximum(squares, 0.0))
+        return fem.eigenmodes(np.diag(self._mass), self._stiffness).frequencies
 
     def state_space(self) -> tuple[Array, Array, Array, Array]:
         """(A, B, C, D), as ``scipy.signal.StateSpace`` and ``scipy.signal.lsim`` take them.
@@ -83,15 +77,6 @@ class TwoPortNetwork:
         balanced, (scale, _) = scipy.linalg.matrix_balance(a, permute=False, separate=True)
         return np.asarray(lsim((balanced, b / scale[:, None], c * scale, d), loads, times)[1])
 
-    def _follow_statically(self) -> Array:
-        """All coordinates in terms of those with mass."""
-        light = self._mass == 0
-        follow = np.eye(len(light))[:, ~light]
-        follow[light] = -np.linalg.solve(
-            self._stiffness[np.ix_(light, light)], self._stiffness[np.ix_(light, ~light)]
-        )
-        return follow
-
 
 def two_port_network(rod: Rod, terms: int, viscosity: float = 0.0) -> TwoPortNetwork:
     """Replace each uniform span of a rod by a TwoPort, as in Bubák's figure 2.
@@ -129,5 +114,4 @@ def two_port_network(rod: Rod, terms: int, viscosity: float = 0.0) -> TwoPortNet
         np.eye(size, count)[free],
         by_position[:, free],
         by_velocity[:, free],
-        len(layout.rigid_motions()),
     )

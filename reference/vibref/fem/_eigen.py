@@ -166,8 +166,9 @@ def _refined(m: csc_array, k: csc_array, shapes: Array) -> Eigenmodes:
     peaks = shapes[np.abs(shapes).argmax(axis=0), np.arange(shapes.shape[1])]
     shapes = shapes / np.copysign(np.sqrt(np.einsum("ij,ij->j", shapes, m @ shapes)), peaks)
     values = np.einsum("ij,ij->j", shapes, k @ shapes)
-    # The second term catches a mass that no spring touches, whose own rounding error is zero.
-    values[np.abs(values) <= energy_noise(k, shapes) + 1e-26 * np.abs(values).max()] = 0.0
+    # A mass that no spring touches has no rounding error of its own, only that of the other modes.
+    loose = (m.diagonal() * (k.diagonal() == 0)) @ shapes**2
+    values[np.abs(values) <= energy_noise(k, shapes) + 1e-26 * np.abs(values).max() * loose] = 0.0
     order = np.argsort(values, kind="stable")
     return Eigenmodes(values[order], shapes[:, order])
 

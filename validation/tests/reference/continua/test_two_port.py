@@ -116,7 +116,9 @@ def test_energy_is_conserved_without_viscosity_and_dissipated_with_it(rod, visco
     states = np.array([scipy.linalg.expm(a * t) @ start for t in np.linspace(0, 2, 9)])
     positions, velocities = np.split(states, [-heavy.sum()], axis=1)
     if not viscosity:
-        positions = positions @ network._follow_statically().T
+        k, follow = network._stiffness, np.eye(len(heavy))[:, heavy]
+        follow[~heavy] = -np.linalg.solve(k[~heavy][:, ~heavy], k[~heavy][:, heavy])
+        positions = positions @ follow.T  # the stations without mass are in balance
     potential = np.einsum("ti,ij,tj->t", positions, network._stiffness, positions)
     check = assert_dissipated if viscosity else assert_conserved
     check(potential + velocities**2 @ network._mass[heavy], tolerance=1e-8)
@@ -147,3 +149,16 @@ def test_the_validity_bound_is_not_lost_to_rounding():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("mass", [1e-15, 1e-30])
+def test_a_tiny_end_mass_leaves_the_frequencies_of_a_free_end(mass):
+    # With one term, 1 - 2ω² / (π² - ω²) = 0 at a free end.
+    rod = Rod([Segment(1, 1, 1)], "fixed", "free", [Point(1, mass=mass)])
+    assert two_port_network(rod, 1).frequencies()[0] == pytest.approx(np.pi / np.sqrt(3), rel=1e-9)
+
+
+def test_a_very_short_span_does_not_swamp_the_low_frequencies():
+    rod = Rod([Segment(1, 1, 1)], "fixed", "free", [Point(1 - 1e-6, mass=1)])
+    lowest = two_port_network(rod, 50).frequencies()[0]
+    assert 0.860333 < lowest < 0.862  # a little above the root of x tan x = 1

@@ -112,3 +112,9 @@ def test_a_fine_free_beam_keeps_its_two_rigid_modes_apart_from_the_rest():
 def test_bad_input_names_its_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         fem.eigenmodes(*arguments)
+
+
+@pytest.mark.parametrize("token", [1e-20, 1e-30])
+def test_a_token_mass_makes_no_mode_rigid(token):
+    modes = fem.eigenmodes(np.diag([1, token]), [[2, -1], [-1, 1]])
+    assert_allclose(modes.eigenvalues, [1, 1 / token], rtol=1e-9)
