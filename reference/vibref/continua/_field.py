@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from vibref import InputError, _require
 from vibref._types import Array, Indices
 from vibref.continua._members import Beam, Layout, Rod, on_member
-from vibref.continua._spectrum import require_stable, roots_below
+from vibref.continua._spectrum import NEUTRAL, buckles, require_stable, roots_below
 from vibref.continua._transfer import advance, step_counts, system, transfer, weights
 
 
@@ -66,6 +66,8 @@ def harmonic_response(
     require_stable(layout)
     if square == 0 and layout.rigid_motions():
         raise InputError("the member can move as a rigid body, so it has no static response")
+    if square == 0 and buckles(layout, NEUTRAL):
+        raise InputError("the beam is at its buckling load, so it has no static response")
     if np.ptp(roots_below(layout, square * np.array([1 - 1e-12, 1 + 1e-12]))):
         raise InputError(f"frequency {frequency:g} rad/s is a resonance: no steady response exists")
     mesh = Mesh.of(layout, square)

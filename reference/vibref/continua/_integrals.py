@@ -66,6 +66,13 @@ class Piecewise:
         values = chebyshev.chebval((x - self.edges[panel]) / half - 1, series, tensor=False)
         return np.asarray(values / half**derivative)
 
+    def doubt(self, x: Array, derivative: int) -> Array:
+        """How far the value or the slope may be off at a panel's edge, by the last terms there."""
+        panel = np.searchsorted(self.edges[1:-1], x, side="right")
+        tail = np.abs(self.coefficients[-3:, panel]).max(axis=0)
+        tail += 1e-15 * np.abs(self.coefficients).max()
+        return np.asarray(10 * tail * (2 * DEGREE**2 / np.diff(self.edges)[panel]) ** derivative)
+
 
 class Quadrature:
     """Gauss points on panels whose edges include every station."""

@@ -46,10 +46,16 @@ def rayleigh(member: Rod | Beam, shape: Profile) -> Rayleigh:
     for order, name in enumerate(("displacement", "slope")[: layout.order]):
         limit = size / layout.length**order
         held = layout.stations[np.isinf(layout.springs[:, order])]
-        moved = held[np.abs(trial(held, order)) > 1e-7 * limit]
+        values = np.abs(trial(held, order))
+        moved = held[values > 1e-7 * limit + trial.doubt(held, order)]
         if moved.size:
             raise InputError(f"shape must have no {name} at the support at x = {moved[0]:g}")
-        jumps = starts[np.abs(trial(starts, order) - trial(ends, order)) > 1e-3 * limit]
+        if (sharp := held[values > 1e-5 * limit]).size:
+            raise InputError(f"shape bends too sharply at x = {sharp[0]:g} to find its energy")
+        doubt = 1e-7 * limit + trial.doubt(starts, order) + trial.doubt(ends, order)
+        doubt[np.diff(wide) > 1] = np.inf  # narrow panels lie between these two
+        steps = np.abs(trial(starts, order) - trial(ends, order))
+        jumps = starts[steps > np.minimum(doubt, 1e-3 * limit)]
         if jumps.size:
             raise InputError(f"shape must have no jump in its {name}, as at x = {jumps[0]:g}")
     samples = quadrature.mass_vector(trial)

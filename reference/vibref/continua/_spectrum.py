@@ -7,6 +7,8 @@ node, carried along the member. That avoids the poles of the stiffness matrix, a
 digits beside a very soft spring or a very short span.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from vibref import InputError, _require
@@ -17,6 +19,7 @@ from vibref.continua._transfer import step_counts, transfer, typical_square, wei
 MOST_MODES = 1000
 RIGID = 1e40  # a support is a spring this many times stiffer than the member
 ZERO = 1e-60  # an ω² below this share of a typical one is zero
+NEUTRAL = 1e-11  # within this share of zero, a compressed beam is at its buckling load
 
 
 def natural_frequencies(member: Rod | Beam, count: int) -> Array:
@@ -53,11 +56,20 @@ def count_below(member: Rod | Beam, frequency: float) -> int:
 
 def require_stable(layout: Layout) -> None:
     """Refuse a beam with a negative ω². The buckling load itself passes, despite its rounding."""
-    compressed = any(span.tension < 0 for span in layout.spans)
-    if compressed and roots_below(layout, np.array([-1e-11 * typical_square(layout)]))[0]:
+    if buckles(layout, -NEUTRAL):
         raise InputError(
             "the beam buckles: its compression (tension < 0) exceeds the buckling load"
         )
+
+
+def buckles(layout: Layout, share: float) -> bool:
+    """Whether compression brings an ω² below this share of a typical one.
+
+    Point masses are left out. They cannot change the sign of an ω², but a large one would hide it.
+    """
+    bare = replace(layout, masses=np.zeros_like(layout.masses))
+    compressed = any(span.tension < 0 for span in layout.spans)
+    return compressed and bool(roots_below(bare, np.array([share * typical_square(layout)]))[0])
 
 
 def roots_below(layout: Layout, squares: Array) -> Indices:

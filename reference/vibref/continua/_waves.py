@@ -117,6 +117,12 @@ def travelling_waves(
         _Junction(layout, station, pairs, start[station], momenta[station] + impulses[station])
         for station in range(len(layout.stations))
     ]
+    for junction, place in zip(junctions, layout.stations, strict=True):
+        if junction.snaps(t):
+            raise InputError(
+                f"the spring at x = {place:g} snaps back from its displacement within one "
+                "sample: raise samples, or start it from zero"
+            )
     for first in range(0, len(t) - 1, block):  # What arrives during a block left before it began.
         for junction in junctions:
             junction.advance(t, first, min(first + block, len(t) - 1))
@@ -163,6 +169,17 @@ class _Junction:
         initial = sum(2 * pair.impedance * pair.waves[way, 0] for pair, way in self.sides)
         self.impulse = impulse + self.impedance * start - initial
         self.position, self.area = float(start), 0.0
+
+    def snaps(self, t: Array) -> bool:
+        """Whether a spring too stiff for the step is released: the trapezoidal rule would ring.
+
+        In balance, such a spring is stretched by less than the waves change in one step.
+        """
+        step, pairs = float(t[1]), [pair for pair, _ in self.sides]
+        if not 2 * self.impedance / step + 4 * self.mass / step**2 < self.spring < math.inf:
+            return False
+        change = max(np.abs(np.diff(pair.waves[:, : 1 - len(t)])).max() for pair in pairs)
+        return bool(abs(self.position) > 4 * change + 1e-9 * _height(pairs))
 
     def advance(self, t: Array, first: int, last: int) -> None:
         arrived = [pair.arriving(way, t[first : last + 1]) for pair, way in self.sides]

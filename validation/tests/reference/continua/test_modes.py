@@ -168,3 +168,34 @@ STRING, BEAM = Rod([UNIT], "fixed", "fixed"), Beam([UNIT], "clamped", "free")
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_static_force_is_amplified_up_to_the_buckling_load_and_refused_there():
+    def middle(load):
+        beam = Beam([Segment(1, 1, 1, tension=-load)], "pinned", "pinned")
+        return harmonic_response(beam, 0, forces={0.5: 1})(0.5)
+
+    u = 0.9999 * np.pi / 2
+    assert middle(4 * u**2) == pytest.approx((np.tan(u) - u) / (16 * u**3), rel=1e-9)
+    with pytest.raises(InputError, match="at its buckling load"):
+        middle(np.pi**2)
+
+
+@pytest.mark.parametrize(("power", "tolerance"), [(1.93, 1e-5), (2.1, 1e-6), (2.5, 1e-9)])
+def test_rayleigh_takes_a_fractional_power_at_a_clamped_end(power, tolerance):
+    found = rayleigh(Beam([Segment(1, 1, 1)], "clamped", "free"), lambda x: x**power)
+    exact = (power * (power - 1)) ** 2 * (2 * power + 1) / (2 * power - 3)
+    assert found.frequency**2 == pytest.approx(exact, rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("shape", "message"),
+    [
+        (lambda x: x**1.6, "bends too sharply"),
+        (lambda x: x**2 + 1e-6 * x, "no slope at the support"),
+        (lambda x: x**2 + 1e-4 * np.maximum(x - 0.5, 0), "jump in its slope"),
+    ],
+)
+def test_rayleigh_refuses_a_shape_whose_energy_it_would_underrate(shape, message):
+    with pytest.raises(InputError, match=message):
+        rayleigh(Beam([Segment(1, 1, 1)], "clamped", "free"), shape)

@@ -161,3 +161,9 @@ def test_frequencies_scale_with_the_units(member, length, stiffness, inertia):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_large_mass_does_not_hide_buckling():
+    beam = Beam([Segment(1, 1, 1, tension=-12)], "pinned", "pinned", [Point(0.5, mass=1e13)])
+    with pytest.raises(InputError, match="buckles"):
+        natural_frequencies(beam, 1)

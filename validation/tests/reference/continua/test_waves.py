@@ -81,3 +81,13 @@ def test_the_error_is_of_second_order():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_spring_too_stiff_for_the_samples_may_start_in_balance_but_not_snap_back():
+    rod = Rod([Segment(1, 1, 1)], "fixed", "free", [Point(1, spring=1e5)])
+    modes = normal_modes(rod, 1)
+    waves = travelling_waves(rod, 0.7, modes.fields[0], samples=1024)
+    expected = modes.fields[0](0.8) * np.cos(0.7 * modes.frequencies[0])
+    assert waves.displacement(0.8, 0.7) == pytest.approx(expected, abs=1e-5)
+    with pytest.raises(InputError, match="spring at x = 1 snaps back"):
+        travelling_waves(rod, 0.7, lambda x: x, samples=1024)
