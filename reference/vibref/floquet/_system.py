@@ -174,7 +174,7 @@ class LinearSystem:
     def _unconverged(self, found: object) -> ConvergenceError:
         return ConvergenceError(
             "halving the steps does not reach the tolerance: the coefficients may jump, "
-            "or the system may be all but resonant",
+            "or the system may be all but resonant, or vibrate too often in one period",
             found,
         )
 
