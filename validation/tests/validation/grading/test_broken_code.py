@@ -177,6 +177,17 @@ def test_a_notebook_with_magics_plots_and_numpy_gets_full_marks(course):
     assert scores(course.mark(notebook(*cells), "ada.ipynb", timeout=60)) == [10, 10]
 
 
+def test_a_notebook_that_runs_in_jupyter_alone_gets_full_marks(course):
+    cells = [
+        "%pylab inline",
+        "%%writefile helper.py\nONE = 1",
+        "%%writefile -a helper.py\nTWO = 2 * ONE",
+        "\n  from helper import TWO\n  def spring(k):\n      return {'omega': sqrt(k) * TWO / 2}",
+        course.string,
+    ]
+    assert scores(course.mark(notebook(*cells), "ada.ipynb", timeout=60)) == [10, 10]
+
+
 def test_a_script_exported_from_a_notebook_gets_full_marks(course):
     code = f"get_ipython().run_cell_magic('time', '', {course.spring!r})\n{course.string}"
     assert scores(course.mark(code)) == [10, 10]

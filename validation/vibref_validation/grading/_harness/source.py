@@ -10,6 +10,7 @@ MOST_BLOCKS = 50  # that one statement may seem to span, as a string with flush-
 
 _BLOCK = re.compile(r"(?!(else|elif|except|finally)\b)[^\s#)\]}]")
 _MAGIC = re.compile(r"(\s*)(?:%time\s+(.*)|(?:[\w, ]+=\s*)?[%!?].*|[\w.]+\?\??\s*)$")
+_FILE_CELL = re.compile(r"""%%(?:writefile|file)\s+(-a\s+|--append\s+)?["']?(.+?)["']?\s*$""")
 _PYTHON_CELL = re.compile(r"%%(time|timeit|capture|prun)\b")
 
 
@@ -21,7 +22,17 @@ def statements(code: str, cells: list[int]) -> Iterator[ast.stmt | SyntaxError]:
     """
     lines = code.split("\n")
     for start, end in pairwise([*(first - 1 for first in cells), len(lines)]):
-        first = next((line for line in lines[start:end] if line.strip()), "").lstrip()
+        first = next((line for line in lines[start:end] if line.strip()), "")
+        margin, first = first[: -len(first.lstrip())], first.lstrip()
+        if len(cells) > 1:  # Jupyter takes the first line's indentation off a cell
+            lines[start:end] = [line.removeprefix(margin) for line in lines[start:end]]
+        if saved := _FILE_CELL.match(first):
+            body = "\n".join(lines[start:end]).lstrip().partition("\n")[2] + "\n"
+            mode = "a" if saved[1] else "w"
+            call = f"open({saved[2]!r}, {mode!r}, encoding='utf-8').write({body!r})"
+            call += "; __import__('importlib').invalidate_caches()"
+            yield from ast.increment_lineno(ast.parse(call), start).body
+            continue
         if first.startswith("%%") and not _PYTHON_CELL.match(first):
             continue  # a cell in another language
         whole = _parsed(lines, start, end)
@@ -62,4 +73,5 @@ def _parsed(lines: list[str], start: int, end: int) -> list[ast.stmt] | SyntaxEr
                 error.lineno = start + place + 1
                 error.msg = re.sub(r" (on|\(detected at) line \d+\)?", "", error.msg)
                 return error
-            chosen[place] = magic[1] + (magic[2] or "pass")
+            pylab = magic[0].lstrip().startswith("%pylab")
+            chosen[place] = magic[1] + (magic[2] or ("from pylab import *" if pylab else "pass"))
