@@ -45,8 +45,12 @@ class Prescribed:
         checked("a prescribed strain", self.history)
 
 
+class Rigid(Prescribed):
+    """Held at zero by the material. Unlike a path that stays at zero, it always carries stress."""
+
+
 Law: TypeAlias = Elastic | Prescribed
-RIGID = Prescribed(0.0)
+RIGID: Prescribed = Rigid(0.0)
 FREE = Elastic(0.0)
 
 

@@ -12,7 +12,7 @@ from vibref._types import Array
 from vibref.multibody import _elements
 from vibref.multibody._elements import Vector
 from vibref.multibody._histories import History, checked
-from vibref.multibody._laws import RIGID, Law, Prescribed, matrices
+from vibref.multibody._laws import RIGID, Law, Prescribed, Rigid, matrices
 from vibref.multibody._tape import ONE, Expression, Tape
 
 GROUND = "ground"
@@ -67,8 +67,6 @@ class Parts:
         return np.asarray(axes @ self.triad(triad).T)
 
     def history(self, name: str, history: History) -> int:
-        if isinstance(history, float) and history == 0:
-            return 0
         self.histories.append((name, checked(name, history)))
         return len(self.histories) - 1
 
@@ -79,7 +77,9 @@ class Parts:
         first = len(self.strains)
         for name, value, law in zip(names, values, laws, strict=True):
             unused(name, self.strains)
-            held = self.history(name, law.history) if isinstance(law, Prescribed) else -1
+            held = -1
+            if isinstance(law, Prescribed):
+                held = 0 if isinstance(law, Rigid) else self.history(name, law.history)
             self.strains[name] = (self.tape.slot(value), held)
         stiffness, damping = matrices(laws, np.atleast_2d(shape))
         for i, j in np.argwhere((stiffness != 0) | (damping != 0)):

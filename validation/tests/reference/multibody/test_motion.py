@@ -223,3 +223,20 @@ def test_inverse_then_forward_dynamics_returns_the_path(dimensions, reach):
     for motor in motors:
         free.actuate(motor, CubicSpline(times, wanted.effort(motor)))
     assert_allclose(mb.simulate(free, times).position("tip"), wanted.position("tip"), atol=1e-6)
+
+
+@pytest.mark.parametrize("level", [0, 0.0, mb.steady(0)])
+def test_a_path_that_stays_at_zero_carries_no_load(level):
+    arm = mb.Mechanism(gravity=(0, -10))
+    arm.node("base", (0, 0), fixed="xy")
+    arm.node("elbow", (1, 1))
+    arm.node("hand", (2, 0), mass=1)
+    arm.beam("upper", "base", "elbow")
+    arm.beam("lower", "elbow", "hand", triads=("forearm", "hand"))
+    arm.hinge("shoulder", "ground", "base")
+    arm.hinge("joint", "elbow", "forearm")
+    arm.support("along", "hand", (1, 0), mb.Prescribed(mb.steady(-0.1)))
+    arm.support("up", "hand", (0, 1), mb.Prescribed(level))
+    motion = mb.inverse_dynamics(arm, [0, 1], ["shoulder.angle", "joint.angle"])
+    assert_allclose(motion.effort("shoulder.angle"), [20, 19])  # the weight times its lever
+    assert_allclose(motion.effort("joint.angle"), [10, 9.5])
