@@ -31,8 +31,47 @@ def step_for(x: Array) -> float:
     return STEP * (float(np.abs(x).max(initial=0.0)) or STEP)
 
 
+def slope(function: Callable[[Array], Array], x: Array, step: float, size: float) -> Array:
+    """The derivative at x by central differences. A step in proportion to ``size`` is trusted.
+
+    The step can be too long for an entry that is far smaller than the others, or for an angle that
+    has counted many turns. It is then shortened for as long as that improves each result.
+    """
+
+    def difference(step: float) -> tuple[Array, Array]:
+        """The quotient, and a value of the function."""
+        high, low = x + step, x - step
+        up, down = function(high), function(low)
+        return (up - down) / (high - low), up
+
+    best = coarse = difference(step)[0]
+    fitting = STEP * min(size, 1.0)
+    if step <= 20 * fitting:
+        return best
+    least, settled = np.full(best.shape, np.inf), np.zeros(best.shape, dtype=bool)
+    for _ in range(7):
+        step /= np.e**2  # no simple ratio, or two rounded quotients could agree by chance
+        fine, value = difference(step)
+        error = np.abs(fine - coarse) + 2e-16 * np.abs(value) / step
+        better = (error < least) & ~settled
+        best, least = np.where(better, coarse, best), np.where(better, error, least)
+        settled |= least <= np.where(better, 1e-9, 1e-3) * np.abs(best)
+        if settled.all() or step <= fitting:
+            break
+        coarse = fine
+    return best
+
+
 def jacobian(function: Callable[[Array], Array], x: Array) -> Array:
     """The matrix of derivatives of a vector function, by central differences."""
-    step = step_for(x)
-    columns = [function(x + shift) - function(x - shift) for shift in step * np.eye(len(x))]
-    return np.array(columns).T / (2 * step)
+    step, sizes = step_for(x), np.abs(x) if x.any() else np.ones(len(x))
+
+    def column(i: int) -> Array:
+        def along(entry: Array) -> Array:
+            moved = x.astype(float)
+            moved[i] = entry
+            return function(moved)
+
+        return slope(along, x[i], step, sizes[i])
+
+    return np.array([column(i) for i in range(len(x))]).T

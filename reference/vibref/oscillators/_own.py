@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vibref._types import Array
-from vibref.oscillators._differences import jacobian, returned, step_for
+from vibref.oscillators._differences import jacobian, returned, slope, step_for
 from vibref.oscillators._elements import Coupled, Custom
 
 
@@ -41,9 +41,8 @@ def _slopes(part: Custom, y: Array, v: Array) -> Array:
     given, f = part.derivatives, part.function
     if given is not None:
         return np.array([_over(lambda y, v, i=i: given(y, v)[i], y, v) for i in (0, 1)])
-    dy, dv = step_for(y), step_for(v)
-    by_y = (_over(f, y + dy, v) - _over(f, y - dy, v)) / (2 * dy)
-    return np.array([by_y, (_over(f, y, v + dv) - _over(f, y, v - dv)) / (2 * dv)])
+    by_y = slope(lambda x: _over(f, x, v), y, step_for(y), 1.0)
+    return np.array([by_y, slope(lambda x: _over(f, y, x), v, step_for(v), 1.0)])
 
 
 def _over(function: Callable[..., Any], y: Array, v: Array) -> Array:

@@ -86,3 +86,24 @@ def test_a_copy_leaves_the_original_alone():
 def test_bad_input_is_named(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("turns", [0, 100, 10_000])
+def test_differences_hold_for_an_angle_of_many_turns(turns):
+    state = np.array([0.3 + 2 * np.pi * turns, 1.0])
+    system = osc.System(lambda t, x: [x[1], -math.sin(x[0])])
+    for pendulum in (system, osc.Oscillator(1, 0, 0, osc.Custom(lambda y, v: np.sin(y)))):
+        assert_allclose(pendulum.jacobian(0, state), [[0, 1], [-math.cos(0.3), 0]], rtol=1e-8)
+
+
+@pytest.mark.parametrize("x", [0, 1e-9, 3e-7])
+def test_differences_hold_for_an_entry_far_smaller_than_the_others(x):
+    electrode = osc.System(lambda t, x: [x[1], 1 / (1e-6 - x[0]) ** 2])
+    expected = [[0, 1], [2 / (1e-6 - x) ** 3, 0]]
+    assert_allclose(electrode.jacobian(0, np.array([x, 2.0])), expected, rtol=1e-7)
+
+
+def test_a_tiny_entry_does_not_lose_its_derivative_to_round_off():
+    toda = osc.System(lambda t, x: [x[1], 1 - math.exp(x[0])])
+    for x in np.geomspace(1e-16, 1e-2, 40):
+        assert toda.jacobian(0, np.array([x, 1.0]))[1, 0] == pytest.approx(-math.exp(x), rel=1e-8)
