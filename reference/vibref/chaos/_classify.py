@@ -121,6 +121,9 @@ def _periodic(model: Oscillator | System, points: Array, tolerance: float) -> At
         correction = np.linalg.solve(np.eye(len(last)) - motion.tangent, motion.states[1] - last)
         if np.abs(correction).max() <= near:
             exponent = math.log(largest) / (period * length) if largest else -math.inf
+            if np.abs(last + correction).max() <= 1e-3 * np.abs(last).max():
+                # The motion dies out at the origin, and what is left of it has no meaning.
+                return Attractor("periodic", 1, np.zeros((1, len(last))), exponent, 0.0)
             least = next(n for n in range(1, period + 1) if not period % n and gaps[n] <= 4 * near)
             return Attractor("periodic", least, points[-least:], exponent, 0.0)
     return None

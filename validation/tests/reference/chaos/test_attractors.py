@@ -115,3 +115,11 @@ def test_a_diagram_that_escapes_keeps_what_it_had():
     with pytest.raises(Unbounded, match="at the value -2") as caught:
         chaos.bifurcation_diagram(family, [1, 0, -2], [1, 0], 5, jobs=1)
     assert caught.value.partial.shape == (2, 5, 2)
+
+
+def test_motions_that_die_out_share_one_attractor():
+    unforced = osc.Oscillator(1, 0.2, 1.3, osc.Cubic(1), frequency=1)
+    found = chaos.basins(unforced, [[1, 0], [0.5, 0.2], [-1, 1]], skip=100, jobs=1)
+    (rest,) = found.attractors
+    assert (found.labels.tolist(), rest.points.tolist()) == ([0, 0, 0], [[0, 0]])
+    assert rest.exponent == pytest.approx(-0.1)
