@@ -69,9 +69,12 @@ def limit_cycle(acceleration: Law, peak: float, *, stable: bool = True) -> Limit
 
 
 def _attractor(acceleration: Law, start: float) -> LimitCycle:
-    """Newton's method on the map, kept to the way that the motion itself drifts."""
+    """Newton's method on the map, kept to the way that the motion itself drifts.
+
+    A leap over which the map is not nearly straight could pass other cycles, and is halved.
+    """
     x, size, low, high = start, abs(start) or 1.0, -math.inf, math.inf
-    first = math.nan
+    first = leap = old_drift = old_slope = 0.0
     for attempt in range(200):
         turn = _turn(acceleration, x, size)
         end, size = float(turn.states[-1, 0]), turn.amplitude
@@ -79,18 +82,24 @@ def _attractor(acceleration: Law, start: float) -> LimitCycle:
         if not 1e-4 * first < size < FAR * first:
             fate = "is unbounded" if size > first else f"dies out near x = {x:g}"
             raise ConvergenceError(f"the motion from x = {start:g} {fate}", turn)
-        drift = end - x
+        drift, slope = end - x, turn.multiplier * acceleration(x, 0.0) / acceleration(end, 0.0)
+        if abs(leap) > max(abs(old_drift), 1e-3 * size):
+            bend = max(abs(old_drift + leap * (s - 1) - drift) for s in (old_slope, slope))
+            if bend > 0.25 * max(abs(old_drift), abs(drift)):
+                leap /= 2
+                x -= leap
+                continue
         if abs(drift) <= 100 * NOISE * size and abs(turn.exponent * turn.period) < NEUTRAL:
             message = f"the orbit through x = {x:g} is neutral or nearly so: try averaged_cycles"
             raise ConvergenceError(message, turn)
         if abs(drift) <= size * min(NOISE, 1e-7 * abs(1 - turn.multiplier)):
             return turn
         low, high = (x, high) if drift > 0 else (low, x)
-        slope = turn.multiplier * acceleration(x, 0.0) / acceleration(end, 0.0)
         newton = abs(drift) / (1 - slope) if slope < 1 else math.inf
-        x += math.copysign(max(abs(drift), min(newton, 0.2 * size)), drift)
-        if not low < x < high:
-            x = (low + high) / 2
+        leap = math.copysign(max(abs(drift), min(newton, 0.2 * size)), drift)
+        if not low < x + leap < high:
+            leap = (low + high) / 2 - x
+        x, old_drift, old_slope = x + leap, drift, slope
     raise ConvergenceError(f"the motion from x = {start:g} finds no cycle up to x = {x:g}", turn)
 
 

@@ -156,3 +156,12 @@ def test_enough_damping_ends_stick_slip(damping):
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("peak", [1.03, 1.13])
+def test_the_search_does_not_leap_over_the_nearest_cycle(peak):
+    def acceleration(x, v):  # each circle on which the damping vanishes is a cycle
+        r = math.hypot(x, v)
+        return -x - 30 * (r - 0.8) * (r - 1) * (r - 1.08) * (r - 1.16) * (r - 1.4) * v
+
+    assert limit_cycle(acceleration, peak).amplitude == pytest.approx(1.08)
