@@ -1,6 +1,7 @@
 """One call of the compiled loop: its arrays, the way back to the user's code, and its errors."""
 
 import ctypes
+from collections.abc import Generator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -132,7 +133,9 @@ class Runner:
         work.series[0, 1:, :width] = vectors.T
         errors: list[BaseException] = []
         if not self.compiled:
-            callback = Callback(lambda time: self._add_own(time, work.probe, errors))
+            server = self._serve(work.probe, errors)
+            next(server)
+            callback = Callback(server.send)
             work = work._replace(callback=ctypes.cast(callback, ctypes.c_void_p).value or 0)
         states = np.empty((len(ends), width))
         growth = np.zeros((len(ends) if rescale else 0, count))
@@ -184,8 +187,23 @@ class Runner:
             1e-10 if any(owner.derivatives is None for owner in owners) else 0.0,
         )
 
-    def _add_own(self, time: float, probe: Array, errors: list[BaseException]) -> int:
-        """Add the user's functions to the rates. No exception can pass through compiled code."""
+    def _serve(self, probe: Array, errors: list[BaseException]) -> Generator[int, float, None]:
+        """Answer each time that is sent with 0, or with 1 after an exception.
+
+        None can pass through compiled code. A generator resumes inside its ``try``, so it also
+        catches a Ctrl-C that would strike a function on entry.
+        """
+        try:
+            while True:
+                self._add_own((yield 0), probe)
+        except GeneratorExit:
+            return
+        except BaseException as error:
+            errors.append(error)
+        yield 1
+
+    def _add_own(self, time: float, probe: Array) -> None:
+        """Add the user's functions to the rates."""
         model = self.model
         given, rates = probe[:, :, : self.width]
         state, vectors = given[0].copy(), given[1:]
@@ -196,7 +214,7 @@ class Runner:
                 rates[0] = model.rate(time, state)
                 if len(vectors):
                     rates[1:] = vectors @ model.jacobian(time, state).T
-                return 0
+                return
             size = model.size
             forces = np.zeros((len(given), size))
             if callable(model.load):
@@ -209,7 +227,3 @@ class Runner:
             rates[:, size:] += forces @ model.inverse_mass.T
         except OverflowError:
             rates[:] = np.nan
-        except BaseException as error:
-            errors.append(error)
-            return 1
-        return 0

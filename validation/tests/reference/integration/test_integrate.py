@@ -2,6 +2,7 @@
 
 import math
 import os
+import signal
 import subprocess
 import sys
 
@@ -243,3 +244,18 @@ def test_bad_input_is_named(changes, message):
     good = {"model": osc.Oscillator(1, 0, 1, stops=osc.Stop()), "state": [1, 0], "times": [0, 1]}
     with pytest.raises(InputError, match=message):
         integrate(**good | changes)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+def test_ctrl_c_ends_a_run_of_a_python_function():
+    spring = osc.System(lambda t, x: [x[1], -x[0]])
+    integrate(spring, [1, 0], [0, 1])  # compiles
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        for _ in range(20):  # the signal strikes at another place each time
+            with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.003)
+                integrate(spring, [1, 0], [0, 1e4])
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
