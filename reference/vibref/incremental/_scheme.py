@@ -84,9 +84,12 @@ def simulate(
         numbers = np.arange(taken, min(count, taken + CHUNK))
         forces = np.zeros((len(numbers), len(names)))
         for column, (name, load) in zip(loaded, loads.items(), strict=True):
-            if not callable(load):
-                raise InputError(f"the load on {name} must be a function of an array of times")
-            values = _require.array(f"the load on {name}", load((numbers + theta) * h))
+            try:
+                given = load((numbers + theta) * h)
+            except (TypeError, ValueError) as error:
+                message = f"the load on {name} must be a function of an array of times"
+                raise InputError(f"{message}: {error}") from error
+            values = _require.array(f"the load on {name}", given)
             shape_wanted = numbers.shape if values.ndim else ()
             forces[:, column] = _require.array(f"the load on {name}", values, shape_wanted)
         out = np.zeros((len(numbers), rows[0].size))

@@ -1,5 +1,6 @@
 """The incremental scheme, as published and as corrected."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -87,3 +88,11 @@ def test_a_step_that_is_too_long_names_the_time_and_the_link():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call(slider_crank(2e11))
+
+
+@pytest.mark.parametrize("load", [2.0, math.sin, lambda t: 1 if t < 0.1 else 0])
+def test_a_load_must_take_an_array_of_times(load):
+    bar = Link("A", "B", fem.Section(2e11, density=3000, area=1e-3, second_moment=1e-6))
+    arm = Linkage({"A": (0, 0), "B": (1, 0)}, {"arm": bar}, fixed=["A.x", "A.y"])
+    with pytest.raises(InputError, match="function of an array of times"):
+        simulate(arm, {"arm.A": load}, step=1e-4, count=10)
