@@ -11,6 +11,7 @@ At 12, 15, 30 and 50 Hz, compare the harmonic solution with that of a beam with 
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -105,8 +106,7 @@ def directly(xi: float) -> Answer:
 
 @exercise.figure(
     "Figure 7.24",
-    """Both springs, with ξ = 0.05. The dots are harmonic solutions of the eight-dof model, with
-    400 points, at every third point of the four-dof branch, except next to a fold.""",
+    "Both springs, with ξ = 0.05. The dots are the eight-dof model's harmonic branch from 11.3 Hz.",
 )
 def response(canvas: Canvas) -> None:
     panels = _supports.with_details(canvas, "the lower 1/2 subharmonics")
@@ -114,17 +114,10 @@ def response(canvas: Canvas) -> None:
     upper = [_bilinear.doubled(flip) for flip in harmonic.find("flip")[:3:2]]
     lower = _bilinear.doubled(points(0.05)["flip_hz"][1])
     _bilinear.draw_orders(panels, [harmonic, half, *upper, lower, third])
-    folds, eight, scheme = (
-        harmonic.values("fold"),
-        family(0.05, 8),
-        periodic.Differences(400, order=2),
-    )
-    dots = [
-        (hz, periodic.solve(eight(hz), scheme, guess=padded(orbit)).peak())
-        for hz, orbit in zip(harmonic.parameters[::3], harmonic.orbits[::3], strict=True)
-        if hz >= 11.3 and np.abs(folds - hz).min() > 0.2
-    ]
-    panels[0].plot(*np.transpose(dots), ".", color="C3", ms=3, label="eight dof")
+    steps = replace(_supports.long_steps(), shape_angle=None)  # pass the high modes' resonances
+    scheme = periodic.Shooting(tolerance=1e-9)
+    eight = periodic.follow(family(0.05, 8), 50, 11.3, scheme, steps=steps, stability=False)
+    panels[0].plot(eight.parameters, eight.peaks(), ".", color="C3", ms=2.5, label="eight dof")
     panels[0].set_yscale("log")
     _supports.frame(panels[1:], [(9.2, 11.8, 0.004, 0.01)])
     _supports.explained(canvas, panels[0])

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from vibref_exercises.fey.beam_two_supports import branches
+
 F1 = 8.9592
 
 
@@ -167,12 +169,15 @@ def test_the_islands_are_stable_where_the_motion_locks(figure):
 def test_eight_dof_give_the_branch_of_four(figure):
     assert marked(figure, "fold", [18.04, 25.60, 28.08, 30.09, 39.86, 40.34])
     assert marked(figure, "neimark", [47.33, 32.48])  # the intervals of 7.4.3 still exist
-    x, y = np.hstack([drawn(figure, gid, "C0") for gid in ("stable", "unstable")])
-    dots = labelled(figure, "eight dof")
-    misses = [np.abs(peak / y[x == hz] - 1).min() for hz, peak in dots.T]
-    assert len(misses) > 50
-    assert np.median(misses) < 0.005
-    assert max(misses) < 0.1  # on the flank of a narrow resonance, which the grid shifts
+    hz, peaks = labelled(figure, "eight dof")
+    turns = hz[1:-1][np.diff(np.sign(np.diff(hz))) != 0]
+    assert_allclose([hz[0], *turns, hz[-1]], [50, 18.04, 25.60, 11.3], atol=0.01)
+    four = branches(0.05)[0]
+    along = np.linspace(0, len(four.parameters) - 1, 20_000)
+    x, y = (np.interp(along, range(len(v)), np.log(v)) for v in (four.parameters, four.peaks()))
+    misses = np.hypot(np.log(hz)[:, None] - x, np.log(peaks)[:, None] - y).min(axis=1)
+    assert np.median(misses) < 0.001
+    assert misses.max() < 0.01
 
 
 @pytest.mark.figure("fey.duffing_two_harmonics", "comparison")
