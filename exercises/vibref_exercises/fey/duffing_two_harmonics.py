@@ -94,7 +94,9 @@ def by_amplitudes(mu: float, xi: float, omega: float, subharmonic_omega: float) 
 
     slow = subharmonic_omega / 3
     free, forced = np.sqrt((slow**2 - 1) / (0.75 * mu)), 1 / (1 - subharmonic_omega**2)
-    both = [balanced(slow, [0, 1], [free * turn, forced]) for turn in (1 + 0.1j, -1 + 0.1j)]
+    lag = np.arcsin(max(-1, 8 * xi * slow / (3 * mu * free * forced)))  # where work equals loss
+    phases = np.exp(1j * np.array([lag, np.pi - lag]) / 3)
+    both = [balanced(slow, [0, 1], [free * phase, forced]) for phase in phases]
     return coefficients(balanced(omega, [1, 0], [1, 0]), both)
 
 

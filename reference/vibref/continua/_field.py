@@ -9,9 +9,16 @@ from numpy.typing import ArrayLike
 
 from vibref import InputError, _require
 from vibref._types import Array, Indices
-from vibref.continua._members import Beam, Layout, Rod, on_member
-from vibref.continua._spectrum import NEUTRAL, buckles, require_stable, roots_below
-from vibref.continua._transfer import advance, step_counts, system, transfer, weights
+from vibref.continua._members import Beam, Layout, Rod, layout_of, on_member
+from vibref.continua._spectrum import NEUTRAL, ZERO, buckles, require_stable, roots_below
+from vibref.continua._transfer import (
+    advance,
+    step_counts,
+    system,
+    transfer,
+    typical_square,
+    weights,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +69,9 @@ def harmonic_response(
     """
     square = _require.real("frequency", frequency, "[0, 1e100]") ** 2
     forces, motions = forces or {}, motions or {}
-    layout = member.layout([*forces, *motions])
+    layout = layout_of(member, [*forces, *motions])
     require_stable(layout)
-    if square == 0 and layout.rigid_motions():
+    if square < ZERO * typical_square(layout) and layout.rigid_motions():
         raise InputError("the member can move as a rigid body, so it has no static response")
     if square == 0 and buckles(layout, NEUTRAL):
         raise InputError("the beam is at its buckling load, so it has no static response")

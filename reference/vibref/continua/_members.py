@@ -187,6 +187,13 @@ class Beam(Member):
     }
 
 
+def layout_of(member: Rod | Beam, cuts: Iterable[float] = ()) -> Layout:
+    """The layout of a user's argument, which may be a bare Segment by mistake."""
+    if not isinstance(member, Rod | Beam):
+        raise InputError(f"member must be a Rod or a Beam, not a {type(member).__name__}")
+    return member.layout(cuts)
+
+
 def on_member(name: str, positions: object, length: float) -> Array:
     """Positions from 0 to the length, with rounding at the ends forgiven."""
     x = _require.array(name, positions)

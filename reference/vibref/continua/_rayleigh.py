@@ -6,7 +6,7 @@ import numpy as np
 
 from vibref import InputError
 from vibref.continua._integrals import Piecewise, Profile, Quadrature
-from vibref.continua._members import Beam, Rod
+from vibref.continua._members import Beam, Rod, layout_of
 from vibref.continua._spectrum import require_stable
 
 
@@ -34,7 +34,7 @@ def rayleigh(member: Rod | Beam, shape: Profile) -> Rayleigh:
     >>> round(rayleigh(string, lambda x: x * (1 - x)).frequency ** 2, 9)
     10.0
     """
-    layout = member.layout()
+    layout = layout_of(member)
     require_stable(layout)
     trial = Piecewise.of("shape", shape, layout)
     quadrature = Quadrature(layout, trial.edges)

@@ -13,7 +13,7 @@ import numpy as np
 
 from vibref import InputError, _require
 from vibref._types import Array, Indices
-from vibref.continua._members import Beam, Layout, Rod
+from vibref.continua._members import Beam, Layout, Rod, layout_of
 from vibref.continua._transfer import step_counts, transfer, typical_square, weights
 
 MOST_MODES = 1000
@@ -33,7 +33,7 @@ def natural_frequencies(member: Rod | Beam, count: int) -> Array:
     array([0.063235, 6.283185, 6.283822])
     """
     count = _require.whole("count", count, 1, MOST_MODES)
-    layout = member.layout()
+    layout = layout_of(member)
     require_stable(layout)
     rigid = min(count, len(layout.rigid_motions()))
     if rigid == count:
@@ -48,7 +48,7 @@ def natural_frequencies(member: Rod | Beam, count: int) -> Array:
 def count_below(member: Rod | Beam, frequency: float) -> int:
     """How many natural frequencies lie below one in rad/s, rigid motions included."""
     frequency = _require.real("frequency", frequency, "[1e-100, 1e100]")
-    layout = member.layout()
+    layout = layout_of(member)
     require_stable(layout)
     found = int(roots_below(layout, np.array([frequency**2]))[0])
     return max(found, len(layout.rigid_motions()))

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from vibref import InputError, _require
 from vibref._types import Array, Indices
-from vibref.continua._members import Beam, Rod
+from vibref.continua._members import Beam, Rod, layout_of
 from vibref.fem._elements import Element, Section, bar_element, beam_element, frame_element
 from vibref.fem._structure import Structure, assemble
 
@@ -26,7 +26,7 @@ def discretise(member: Rod | Beam, elements: int) -> Structure:
     >>> fem.eigenmodes(model.mass, model.stiffness, 2).frequencies.round(3)
     array([ 3.516, 22.035])
     """
-    layout = member.layout()
+    layout = layout_of(member)
     elements = _require.whole("elements", elements, 1, MOST_ELEMENTS // len(layout.spans))
     kinds = [
         beam_element(span.length / elements, span.stiffness, span.inertia, span.tension)

@@ -23,8 +23,10 @@ def search(solver: Solver, examples: int, seeded: bool) -> str:
     """
     exercise = solver.exercise
     steps = 8 if exercise.slow else 1000
+    # Hypothesis favours the low end, so the high end gets a share of the draws to itself.
+    shares = st.integers(0, steps * 3 // 2).map(lambda step: min(step / steps, 1.0))
     cases = {
-        name: st.integers(0, steps).map(lambda step: step / steps).map(parameter.pick)
+        name: shares.map(parameter.pick)
         for name, parameter in exercise.parameters.items()
         if name in solver.takes
     }

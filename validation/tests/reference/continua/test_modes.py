@@ -150,6 +150,8 @@ STRING, BEAM = Rod([UNIT], "fixed", "fixed"), Beam([UNIT], "clamped", "free")
     [
         (lambda: harmonic_response(STRING, np.pi, forces={0.5: 1}), "resonance"),
         (lambda: harmonic_response(Rod([UNIT]), 0, forces={0.5: 1}), "rigid body"),
+        (lambda: harmonic_response(Beam([UNIT]), 1e-160, forces={0.5: 1}), "rigid body"),
+        (lambda: normal_modes(UNIT, 1), "must be a Rod or a Beam, not a Segment"),
         (lambda: harmonic_response(STRING, 1, motions={0.5: 1}), "no support or spring"),
         (lambda: harmonic_response(STRING, 1, forces={2: 1}), "on the member"),
         (lambda: normal_modes(STRING, 1).shapes(-0.1), "x must lie on the member"),

@@ -98,6 +98,13 @@ def test_an_exercise_is_stale_only_once_all_its_tests_pass(tmp_path):
     assert [len(list(known.stale(tests, passed))) for passed in (tests[:1], tests)] == [0, 1]
 
 
+def test_the_search_reaches_the_high_end_of_a_range():
+    def wrong(youngs_modulus, density):
+        return {"longitudinal": (youngs_modulus / min(density, 19_950)) ** 0.5}
+
+    assert "density=19" in search(Solver(SPEEDS, "f", wrong), 25, seeded=False)
+
+
 def test_the_search_shrinks_to_where_the_fault_begins():
     def wrong(youngs_modulus, density):
         return {"longitudinal": (youngs_modulus / min(density, 9000)) ** 0.5}
