@@ -18,12 +18,13 @@ HEIGHT, KIND, FACING, RESTITUTION = range(4)
 CONTACT, IMPACT, PLANE, STICK, RELEASE = range(5)  # the first three are the kinds of surface
 DONE, UNBOUNDED, STALLED, TOO_LONG, WEDGED, RAISED = range(6)
 
-# The loops allocate nothing, so they need no reference counts. They may reorder sums, but must
-# keep infinity and NaN, by which a failed step is known.
+# The loops allocate nothing, so they need no reference counts. They may fuse a product and a sum,
+# but not reorder sums: freshly compiled and cached code would then round differently, and a
+# chaotic result would depend on which process compiled it.
 OPTIONS = {
     "_nrt": False,
     "error_model": "numpy",
-    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+    "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
 }
 
