@@ -1,7 +1,7 @@
 """Duffing's resonance with multipliers and folds, against other routes; and the cost of a grid.
 
 The equation is x'' + 0.02 x' + x + 0.05 x³ = cos Ωt, from Ω = 0.5 to 4. Each route must give 150
-points or more, and both folds within 1e-6. Times are processor time on one core, the best of a few.
+points or more, and both folds within 1e-6. Times are processor time on one core, the best of five.
 """
 
 import contextlib
@@ -98,10 +98,13 @@ def timed(function: Callable[[], Any], repeats: int) -> tuple[float, Any]:
 
 
 def routes() -> None:
-    peer, reference = timed(by_solve_ivp, 2)
-    rows = {"SciPy's solve_ivp": (peer, reference)}
-    for scheme in periodic.Differences(128), periodic.HarmonicBalance(9, 64), periodic.Shooting():
-        rows[f"vibref {type(scheme).__name__}"] = timed(lambda s=scheme: ours(s), 5)
+    schemes = periodic.Differences(128), periodic.HarmonicBalance(9, 64), periodic.Shooting()
+    calls = {"SciPy's solve_ivp": by_solve_ivp}
+    calls |= {f"vibref {type(s).__name__}": lambda s=s: ours(s) for s in schemes}
+    # In turns, so that a slow spell of the machine cannot fall on one route alone
+    rounds = [{name: timed(call, 1) for name, call in calls.items()} for _ in range(5)]
+    rows = {name: min((r[name] for r in rounds), key=lambda run: run[0]) for name in calls}
+    peer = rows["SciPy's solve_ivp"][0]
     with contextlib.suppress(ImportError):
         rows["harmonicbalance"] = timed(by_harmonicbalance, 1)
     for name, (seconds, (points, folds)) in rows.items():
