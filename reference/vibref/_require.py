@@ -18,7 +18,7 @@ def contains(interval: str, value: float) -> bool:
     >>> contains("[0, inf)", 0.0), contains("(0, 1]", 0.0), contains("[0, inf]", math.inf)
     (True, False, True)
     """
-    low, high = (float(end) for end in interval[1:-1].split(","))
+    low, high = map(float, interval[1:-1].split(","))
     above = value >= low if interval[0] == "[" else value > low
     return above and (value <= high if interval[-1] == "]" else value < high)
 
@@ -37,6 +37,8 @@ def real(name: str, value: object, allowed: str = "(-inf, inf)") -> float:
 
 def positive(name: str, value: object) -> float:
     """A finite number above zero."""
+    if type(value) is float and 0 < value < math.inf:  # path following asks thousands of times
+        return value
     return real(name, value, "(0, inf)")
 
 

@@ -178,6 +178,9 @@ def _merger(a: Station, b: Station, turns: bool) -> Event | None:
     so close to which rounding can put the turn and the crossing into different steps.
     """
     kinked = a.equations.grid.kinked
+    slope = min(abs(a.tangent.item(-1)), abs(b.tangent.item(-1))) / a.metric.scales[2]
+    if not (kinked or turns or slope < 0.1):  # at a tip, the parameter stands still
+        return None
     for kind in _parents(a):
         before, after = _distinction(a, kind), _distinction(b, kind)
         old, new = np.linalg.norm(before), np.linalg.norm(after)
