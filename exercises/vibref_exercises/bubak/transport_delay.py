@@ -72,7 +72,7 @@ def by_modes(load_hz: float, end_mass: float, terms: int) -> Answer:
     loads = np.linalg.solve(mass @ shapes, FORCE * np.eye(terms + 1)[0])
     own, drive, t = np.sqrt(squares), 2 * np.pi * load_hz, TIMES[:, None]
     modal = loads * (np.sin(drive * t) - drive / own * np.sin(own * t)) / (squares - drive**2)
-    unknowns = modal @ shapes.T
+    unknowns = np.real(modal @ shapes.T)
     strain = unknowns @ np.r_[1, np.pi * np.arange(1, terms + 1)] / LENGTH
     return answer(unknowns[:, 0], steel.YOUNGS_MODULUS * steel.AREA * strain)
 

@@ -70,7 +70,7 @@ def solve(**case: Any) -> Answer:
 def by_modes(
     m1: float, m2: float, k1: float, k2: float, step: float, theta: float, steps: int
 ) -> Answer:
-    omega = np.sqrt(np.sort(np.roots([m1 * m2, -(m1 * (k1 + k2) + m2 * k1), k1 * k2])))
+    omega = np.sqrt(np.sort(np.roots([m1 * m2, -(m1 * (k1 + k2) + m2 * k1), k1 * k2]).real))
     ratios, n = 1 - m1 * omega**2 / k1, np.arange(steps + 1)[:, None]
     amplitudes = np.array([[1, 1], ratios]) * [ratios[1], -ratios[0]] / (ratios[1] - ratios[0])
     waves = ((1 + 1j * (1 - theta) * omega * step) / (1 - 1j * theta * omega * step)) ** n

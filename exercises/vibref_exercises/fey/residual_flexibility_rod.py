@@ -123,7 +123,7 @@ def by_ritz(frequency_ratio: float) -> Answer:
             ]
         )
 
-    artificial = np.sqrt(np.linalg.eigvals(np.linalg.solve(mass, stiffness)).max())
+    artificial = np.sqrt(np.linalg.eigvals(np.linalg.solve(mass, stiffness)).real.max())
     spectrum = {"wavenumbers": roots, "modal_amplitudes": modal}
     return spectrum | {"artificial_ratio": artificial / roots[1]} | compared(amplitudes)
 

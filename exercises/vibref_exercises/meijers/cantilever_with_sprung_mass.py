@@ -58,5 +58,5 @@ def by_equation(stiffness_ratio: float, mass_ratio: float, count: int) -> Answer
     return {
         "frequencies": roots_between(loaded, [0.01, *hinge_roots(count)]) ** 2,
         "neutral_stiffness_ratio": mass_ratio * roots_between(bare, [0, np.pi])[0] ** 4,
-        "one_element": np.sqrt((sway * (4 - 4 * z) - (22 * z - 6) ** 2).roots().min()),
+        "one_element": np.sqrt((sway * (4 - 4 * z) - (22 * z - 6) ** 2).roots().real.min()),
     }

@@ -70,7 +70,7 @@ def solve(decay: float, frequency: float, supply: float, knee: float) -> Answer:
 @exercise.second_route("the balance as a quadratic in a²", closed_form=True)
 def by_hand(decay: float, frequency: float, supply: float, knee: float) -> Answer:
     drain = 2 * np.pi * decay * frequency
-    squares = np.sort(np.roots([drain, -supply, drain * knee**4]))
+    squares = np.sort(np.roots([drain, -supply, drain * knee**4]).real)
     return {
         "loss": drain * knee**2,
         "soft_amplitude": np.sqrt(supply / drain),
