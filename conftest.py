@@ -5,6 +5,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+# Looking for doctests would import this helper, which needs an optional package.
+collect_ignore = ["validation/tests/reference/multibody/peer.py"]
+
 COMMON = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile("quick", max_examples=15, derandomize=True, database=None, **COMMON)
 settings.register_profile("deep", max_examples=300, derandomize=False, **COMMON)
