@@ -84,7 +84,8 @@ def one_of(kind: str, value: object, options: Iterable[str]) -> str:
     message = f"unknown {kind} {_shown(value)}"
     if not names:
         raise InputError(f"{message}: there are none")
-    nearest = difflib.get_close_matches(str(value)[:200], names, n=1, cutoff=0)[0]
+    folded = {name.casefold(): name for name in names}
+    nearest = folded[difflib.get_close_matches(str(value)[:200].casefold(), folded, 1, 0)[0]]
     others = f" The choices are {', '.join(names)}." if 1 < len(names) <= 8 else ""
     raise InputError(f"{message}: did you mean {nearest!r}?{others}")
 

@@ -87,6 +87,7 @@ def test_figure_writes_whole_files(tmp_path):
         (["verify", "meyers"], "did you mean 'meijers'"),
         (["verify", "-j", "0"], "jobs must be a whole number from 1"),
         (["verfy"], "verify"),
+        (["solve", STRING, "--set", "COUNT=1"], "did you mean 'count'"),
         (["solve", STRING, "--set", "mass=1"], "did you mean 'mass_ratio'"),
         (["solve", STRING, "--set", "mass_ratio=-1"], "mass_ratio must be a number in [0, 1e15]"),
         (["solve", STRING, "--set", "mass_ratio=nan"], "mass_ratio must be"),
