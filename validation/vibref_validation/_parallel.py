@@ -1,7 +1,10 @@
 """Independent tasks on several cores, with results that do not depend on how many."""
 
 import importlib
-from collections.abc import Callable, Sequence
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
@@ -27,13 +30,28 @@ def run_all(
     pool = joblib.Parallel(max(1, min(jobs, len(tasks))), return_as="generator_unordered")
     calls = (joblib.delayed(_run)(number, function, task) for number, task in enumerate(tasks))
     done: dict[int, Result] = {}
+    with _deaf_workers() if pool.n_jobs > 1 else nullcontext():
+        results = pool(calls)
     if progress:
         progress(0, len(tasks))
-    for number, result in pool(calls):
+    for number, result in results:
         done[number] = result
         if progress:
             progress(len(done), len(tasks))
     return [done[number] for number in range(len(tasks))]
+
+
+@contextmanager
+def _deaf_workers() -> Iterator[None]:
+    """Processes started here ignore Ctrl-C. We end them, so none prints a traceback."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _run(number: int, function: Callable[..., Result], task: tuple[Any, ...]) -> tuple[int, Result]:
