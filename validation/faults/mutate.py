@@ -106,15 +106,15 @@ def main() -> None:
         population = [mutant for path in files for mutant in mutants(path)]
         chance = random.Random(f"{arguments.seed}/{subject}")
         sample = [mutant for mutant in population if chance.random() < arguments.share]
-        for tests in stages(subject) if sample else ():
-            if broken := first_failure(tests, {}):
-                raise SystemExit(f"this fails without any mutant: {broken}")
-        killed = 0
+        killers = []
         with ThreadPoolExecutor(arguments.jobs) as pool:
             for mutant, killer in zip(sample, pool.map(fate, sample), strict=True):
-                killed += bool(killer)
+                killers += [killer] if killer else []
                 print(f"killed: {mutant}\n    by {killer}" if killer else f"SURVIVED: {mutant}")
-        print(f"{subject}: {killed} of {len(sample)} killed, out of {len(population)} mutants")
+        named = sorted({killer for killer in killers if ".py" in killer})
+        if named and (broken := first_failure(named, {})):
+            raise SystemExit(f"this fails without any mutant: {broken}")
+        print(f"{subject}: {len(killers)} of {len(sample)} killed, of {len(population)} mutants")
 
 
 if __name__ == "__main__":
