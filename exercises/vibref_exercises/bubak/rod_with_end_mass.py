@@ -4,7 +4,7 @@ A round steel rod (diameter 32 mm, E = 2.1e11 N/m², ρ = 7800 kg/m³) is clampe
 carries a point mass M at the other. Find its lowest five axial frequencies. Then find them for
 Bubák's two-port, whose force at the mass is (EA/l) [1 + Σ 2s² / (s² + Ω_j²)] times the displacement
 there, with Ω_j = (jπ/l) √(E/ρ) and j from 1 to k. Up to which k does the rod count as thin, by the
-rule k ≤ 0.4 l/d?
+rule k ≤ 0.4 l/d? What is half the mass of the rod?
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ exercise = Exercise(
             "the lowest five of the two-port, or all if it has fewer", "Hz", shape=(None,)
         ),
         "most_terms": Quantity("the largest whole k that the rule allows"),
+        "half_mass": Quantity("half that of the rod alone", "kg"),
     },
 )
 
@@ -38,6 +39,7 @@ def solve(length: float, end_mass: float, terms: int) -> Answer:
         "exact_hz": continua.natural_frequencies(rod, 5) / (2 * np.pi),
         "two_port_hz": continua.two_port_network(rod, terms).frequencies()[:5] / (2 * np.pi),
         "most_terms": continua.most_terms(length, steel.DIAMETER),
+        "half_mass": rod.segments[0].inertia * length / 2,
     }
 
 
@@ -50,6 +52,7 @@ def by_equations(length: float, end_mass: float, terms: int) -> Answer:
         "exact_hz": roots * steel.WAVE_SPEED / (2 * np.pi * length),
         "two_port_hz": np.sqrt(np.sort(squares.real)[:5]) / (2 * np.pi),
         "most_terms": round(length * 1e6) // 80_000,
+        "half_mass": steel.DENSITY * np.pi * steel.DIAMETER**2 * length / 8,
     }
 
 
