@@ -9,14 +9,18 @@ from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Count, Quantity, Real
 from vibref_exercises import _attractors as shared
 from vibref_exercises._parameters import Parameter
-from vibref_exercises.fey._beam import half_beam
-from vibref_exercises.fey._branches import beam_family
+from vibref_exercises.fey._supports import supported_beam
 
 CUBIC = Real(3600, "the coefficient of q³", "1/(m² s²)", allowed="[-1e9, 1e9]")
 DAMPING = Real(0.1, "the coefficient of q'", "1/s", allowed="[0, 100]")
 STEADY_STATE: dict[str, Quantity] = {"kind": shared.KIND, "order": shared.ORDER}
 SINE = -np.pi / 2
 Y, SPEED = "y (mm)", "y' (mm/s)"
+STATEMENT = """
+The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
+end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
+19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
+"""
 
 
 def duffing(cubic: float, damping: float) -> oscillators.Oscillator:
@@ -29,10 +33,7 @@ def bilinear(
     frequency_hz: float, dof: int = 4, xi: float = 0.05, phase: float = SINE
 ) -> oscillators.Oscillator:
     """The beam of 7.4 on a one-sided linear spring with α = 6."""
-    single = half_beam(1.5, 1)
-    m, k = single.mass.item(), single.stiffness.item()
-    spring, damping = oscillators.OneSidedLinear(6 * k), 2 * xi * np.sqrt(m * k)
-    return beam_family(spring, damping=damping, force=19.693, dof=dof, phase=phase)(frequency_hz)
+    return supported_beam(dof, xi, alpha=6, phase=phase)(frequency_hz)
 
 
 def beam_parameters(

@@ -29,12 +29,6 @@ run is clamped at both ends. The three dof at (0.5, 1.5) are the boundary, where
 """
 
 
-def stated(text: str | None) -> str:
-    """An exercise's text, with the frame described between its title and its task."""
-    title, _, task = (text or "").partition("\n")
-    return f"{title}\n{STATEMENT}{task}"
-
-
 @cache
 def structure(*parts: int) -> fem.Structure:
     """The finite-element model of the components with these numbers, 1 or 2, joined."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import product
-from textwrap import dedent
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -34,12 +33,6 @@ FOUR_DOF = """
     2ξ √(m k), and a support whose force is μ k³ y³ / F², plus α k y + μp k³ y³ / F² for y < 0.
     Here m = 1.035788 kg and k = 3282.226 N/m belong to the first mode alone.
 """
-
-
-def stated(text: str | None, model: str) -> str:
-    """A module's docstring, with the description of its model after the title."""
-    title, _, question = (text or "").partition("\n")
-    return f"{title}\n{dedent(model)}{question}"
 
 
 def damping(default: float, draw: tuple[float, float] | None = None) -> Real:

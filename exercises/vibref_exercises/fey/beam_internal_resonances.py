@@ -15,12 +15,13 @@ import numpy as np
 
 from vibref import ConvergenceError, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _beam, _supports
 from vibref_exercises.fey._branches import draw_branch
 
 exercise = Exercise(
     "fey.beam_internal_resonances",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.2.4"],
     parameters={
         "mu": Real(0.05, "the cubic stiffness μ", allowed="(0, 10]"),

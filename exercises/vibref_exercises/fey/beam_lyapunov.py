@@ -1,8 +1,5 @@
 """The Lyapunov spectrum of the beam on a one-sided spring.
 
-The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
-end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
-19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
 Find all Lyapunov exponents in bits per second, their sum, and the Lyapunov dimension of the
 attractor, which is 1 more than that of its Poincaré section. The tolerances allow for the scatter
 of a chaotic run of 4000 periods.
@@ -15,11 +12,12 @@ import numpy as np
 from vibref import chaos
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
 from vibref_exercises._attractors import advancing, neighbours
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _chaos as beam
 
 exercise = Exercise(
     "fey.beam_lyapunov",
-    __doc__,
+    stated(__doc__, beam.STATEMENT),
     covers=["Section 7.4"],
     parameters=beam.beam_parameters(48.15, None),
     quantities={

@@ -14,13 +14,14 @@ import numpy as np
 
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _bilinear, _supports
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 FOUR_DIGITS = Tolerance(rel=1e-4)  # which a grid of 400 points reaches
 exercise = Exercise(
     "fey.beam_one_sided_cubic",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.3"],
     parameters={
         "mu_p": Real(7, "the one-sided cubic stiffness μp", allowed="(0, 100]"),

@@ -19,11 +19,12 @@ import numpy as np
 from vibref import ConvergenceError, periodic
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _bilinear, _direct, _supports
 
 exercise = Exercise(
     "fey.beam_two_supports",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.5"],
     parameters={"xi": _supports.damping(0.05)},
     quantities={

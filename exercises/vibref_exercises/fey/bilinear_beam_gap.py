@@ -12,12 +12,13 @@ from functools import lru_cache
 
 from vibref import periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _direct, _supports
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 exercise = Exercise(
     "fey.bilinear_beam_gap",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.4.3"],
     parameters={"xi": _supports.damping(0.05)},
     quantities={

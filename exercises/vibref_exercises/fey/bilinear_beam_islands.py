@@ -13,11 +13,12 @@ import numpy as np
 
 from vibref import periodic
 from vibref_exercises import Answer, Count, Exercise, Quantity, Real
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _direct, _supports
 
 exercise = Exercise(
     "fey.bilinear_beam_islands",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.4.3"],
     parameters={
         "xi": _supports.damping(0.05),

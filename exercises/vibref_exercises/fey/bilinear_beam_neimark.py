@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from vibref import periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _bilinear, _direct, _supports, bilinear_beam_islands
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY
 
 exercise = Exercise(
     "fey.bilinear_beam_neimark",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.4.3"],
     parameters={"alpha": _supports.contact(6), "xi": _supports.damping(0.05)},
     quantities={

@@ -13,12 +13,13 @@ import numpy as np
 from vibref import periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
 from vibref_exercises._roots import roots_between
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _beam, _bilinear, _direct, _supports
 
 REDUCED = Tolerance(rel=1e-3)  # lets the continuous beam stand in for the reduced one
 exercise = Exercise(
     "fey.bilinear_beam_response",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.4.3"],
     parameters={
         "alpha": _supports.contact(6, draw=(1, 6)),

@@ -10,11 +10,12 @@ from functools import lru_cache
 
 from vibref import periodic
 from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _direct, _supports
 
 exercise = Exercise(
     "fey.bilinear_beam_window",
-    _supports.stated(__doc__, _supports.FOUR_DOF),
+    stated(__doc__, _supports.FOUR_DOF),
     covers=["Section 7.4.3"],
     parameters={
         "alpha": _supports.contact(6),

@@ -12,11 +12,12 @@ import numpy as np
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Exercise, Quantity
 from vibref_exercises._roots import roots_between
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _direct, _supports
 
 exercise = Exercise(
     "fey.bilinear_flip_damping",
-    _supports.stated(__doc__, _supports.ONE_DOF),
+    stated(__doc__, _supports.ONE_DOF),
     covers=["Table 7.1"],
     parameters={"alpha": _supports.contact(0.44, draw=(0.2, 8))},
     quantities={"xi": Quantity("ξ at the flip"), "excitation_hz": Quantity("2 f_b", "Hz")},

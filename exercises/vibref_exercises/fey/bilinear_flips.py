@@ -13,11 +13,12 @@ import numpy as np
 
 from vibref import periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _bilinear, _direct, _supports
 
 exercise = Exercise(
     "fey.bilinear_flips",
-    _supports.stated(__doc__, _supports.ONE_DOF),
+    stated(__doc__, _supports.ONE_DOF),
     covers=["Section 7.4.1", "Section 7.4.2"],
     parameters={"alpha": _supports.contact(1, draw=(1, 3)), "xi": _supports.damping(0.01)},
     quantities={

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from vibref import periodic
 from vibref_exercises import Answer, Exercise, Quantity
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _bilinear, _direct, _supports
 
 exercise = Exercise(
     "fey.bilinear_third_subharmonic",
-    _supports.stated(__doc__, _supports.ONE_DOF),
+    stated(__doc__, _supports.ONE_DOF),
     covers=["Section 7.4.1", "Section 7.4.2"],
     parameters={
         "alpha": _supports.contact(1, draw=(1, 6)),

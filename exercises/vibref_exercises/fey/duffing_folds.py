@@ -14,12 +14,13 @@ import numpy as np
 
 from vibref import InputError, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _supports
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 exercise = Exercise(
     "fey.duffing_folds",
-    _supports.stated(__doc__, _supports.ONE_DOF),
+    stated(__doc__, _supports.ONE_DOF),
     covers=["Section 7.2.3"],
     parameters={
         "mu": Real(0.7, "the cubic stiffness μ", allowed="[0, 1e4]", draw=(0.6, 3)),

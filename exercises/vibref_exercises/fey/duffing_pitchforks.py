@@ -14,12 +14,13 @@ import numpy as np
 
 from vibref import ConvergenceError, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _duffing, _supports
 from vibref_exercises.fey._branches import draw_branch
 
 exercise = Exercise(
     "fey.duffing_pitchforks",
-    _supports.stated(__doc__, _supports.ONE_DOF),
+    stated(__doc__, _supports.ONE_DOF),
     covers=["Section 7.2.1", "Section 7.2.2"],
     parameters={
         "mu": Real(0.05, "the cubic stiffness μ", allowed="(0, 10]", draw=(0.05, 0.5)),

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from vibref import periodic
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _duffing, _supports
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 exercise = Exercise(
     "fey.duffing_third_subharmonic",
-    _supports.stated(__doc__, _supports.ONE_DOF),
+    stated(__doc__, _supports.ONE_DOF),
     covers=["Section 7.2.3"],
     parameters={
         "mu": Real(0.7, "the cubic stiffness μ", allowed="(0, 50]", draw=(0.6, 5)),

@@ -16,13 +16,14 @@ import numpy as np
 from vibref import reduction
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _frame
 
 SETS = ("free interface", "fixed interface")
 
 exercise = Exercise(
     "fey.frame_mode_sets",
-    _frame.stated(__doc__),
+    stated(__doc__, _frame.STATEMENT),
     covers=["Section 2.3.2"],
     parameters={
         "cutoff_hz": Real(360, "the cut-off frequency", "Hz", allowed="[44, 6e4]", draw=(100, 700))

@@ -13,6 +13,7 @@ import numpy as np
 
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _frame
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 exercise = Exercise(
     "fey.frame_modes",
-    _frame.stated(__doc__),
+    stated(__doc__, _frame.STATEMENT),
     covers=["Section 2.2"],
     parameters={
         "cutoff_hz": Real(360, "the cut-off frequency", "Hz", allowed="[0, 8e4]", draw=(100, 1500))

@@ -12,13 +12,14 @@ import numpy as np
 from vibref import reduction
 from vibref._types import Array
 from vibref_exercises import Answer, Exercise, Quantity, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _frame
 
 MODELS = {"first_": (1,), "second_": (2,), "": (1, 2)}
 
 exercise = Exercise(
     "fey.frame_synthesis",
-    _frame.stated(__doc__),
+    stated(__doc__, _frame.STATEMENT),
     covers=["Table 2.3", "Table 2.4", "Section 2.4", "Section 2.5"],
     parameters={"cutoff_hz": _frame.CUTOFF},
     quantities={

@@ -1,19 +1,17 @@
 """The beam's route to chaos by period doubling.
 
-The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
-end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
-19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
 Tell what kind of motion follows, and after how many periods of the load it repeats.
 """
 
 from __future__ import annotations
 
 from vibref_exercises import Answer, Canvas, Exercise
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _chaos as beam
 
 exercise = Exercise(
     "fey.route_by_doubling",
-    __doc__,
+    stated(__doc__, beam.STATEMENT),
     covers=["Section 7.4"],
     parameters=beam.beam_parameters(8.185, (22, 30), dof=1, xi=0.01, phase=0),
     quantities=beam.STEADY_STATE,

@@ -1,8 +1,5 @@
 """The beam's route to chaos by intermittency.
 
-The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
-end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
-19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
 Tell whether the next 12 000 periods are chaotic, and whether they repeat within 64 periods. Find
 the share of the Poincaré points whose y returns two periods later, within 5 % of the largest |y|.
 """
@@ -15,11 +12,12 @@ from vibref import chaos, periodic
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Tolerance
 from vibref_exercises._attractors import advancing, history, neighbours, repeats_after
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _chaos as beam
 
 exercise = Exercise(
     "fey.route_by_intermittency",
-    __doc__,
+    stated(__doc__, beam.STATEMENT),
     covers=["Section 7.4"],
     parameters=beam.beam_parameters(32.55, (32.6, 33.5)),
     quantities={

@@ -1,8 +1,5 @@
 """The beam's route to chaos through quasi-periodic and locked motions.
 
-The half beam of 7.1, 1.5 m long and reduced to the given degrees of freedom, carries at its sliding
-end a damper of 116.61 ξ N s/m, a spring of 6 × 3282.2 N/m that acts only for y < 0, and the load
-19.693 cos(2π f_e t + φ) N. It starts from rest, and the first 6000 periods are left out.
 Tell what kind of motion follows, and after how many periods of the load it repeats.
 """
 
@@ -13,11 +10,12 @@ import numpy as np
 from vibref import chaos
 from vibref_exercises import Answer, Canvas, Exercise
 from vibref_exercises._attractors import history
+from vibref_exercises._statements import stated
 from vibref_exercises.fey import _chaos as beam
 
 exercise = Exercise(
     "fey.route_by_locking",
-    __doc__,
+    stated(__doc__, beam.STATEMENT),
     covers=["Section 7.4"],
     parameters=beam.beam_parameters(48.15, (49.7, 52)),
     quantities=beam.STEADY_STATE,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from inspect import cleandoc
 from typing import Any
 
 import numpy as np
@@ -29,12 +28,6 @@ STATEMENT = """
     0.03 m from O, 0.18 m from the crank pin and at mid-length. The rocker points upward. The crank
     points right at t = 0 and turns anticlockwise at a constant speed relative to the frame.
     """
-
-
-def stated(docstring: str | None) -> str:
-    """An exercise's title, the data, and then its task."""
-    title, _, task = (docstring or "").partition("\n\n")
-    return f"{title}\n\n{cleandoc(STATEMENT)}\n\n{task}"
 
 
 def linkage() -> machines.FourBar:

@@ -13,11 +13,12 @@ import numpy as np
 from vibref import floquet
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Quantity, Real, Tolerance
+from vibref_exercises._statements import stated
 from vibref_exercises.khang import _example as example
 
 exercise = Exercise(
     "khang.four_bar_frame",
-    example.stated(__doc__),
+    stated(__doc__, example.STATEMENT),
     covers=["Section 4", "Section 5", "Table 1", "Table 2", "Table 3"],
     parameters={
         # In the drawing range, no harmonic of the speed meets a natural frequency.

@@ -11,11 +11,12 @@ from __future__ import annotations
 import numpy as np
 
 from vibref_exercises import Answer, Exercise, Quantity, Real
+from vibref_exercises._statements import stated
 from vibref_exercises.khang import _example as example
 
 exercise = Exercise(
     "khang.frame_equations",
-    example.stated(__doc__),
+    stated(__doc__, example.STATEMENT),
     covers=["Section 2"],
     parameters={
         "rpm": Real(240, "the crank's speed", "rev/min", allowed="[0, 1e6]", draw=(100, 1000)),
