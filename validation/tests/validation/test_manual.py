@@ -1,0 +1,126 @@
+"""The manual agrees with the product. Its ``pycon`` examples run as doctests, and the rest here."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from vibref_exercises import catalogue
+from vibref_validation import baseline
+from vibref_validation._findings import _entries
+from vibref_validation.cli import main
+
+ROOT = Path(__file__).parents[3]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
+
+
+def run_lines(script):
+    for line in script.splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        result = CliRunner().invoke(main, arguments)
+        assert (program, result.exit_code) == ("vibref", 0), f"{line}\n{result.output}"
+    return result.stdout
+
+
+def values_in(exercise, claim):
+    """How many rows a claim gets. Only a length that is not declared or frozen is computed."""
+    if claim.form == "printed":
+        return sum(map(bool, claim.text))
+    case, name = exercise.case(**claim.set), claim.quantity
+    shape = exercise.quantities[name].shape_at(case)
+    if None in shape[claim.index is not None :]:
+        frozen = [c.quantities[name] for c in baseline.load(exercise.id) if c.parameters == case]
+        shape = np.shape(frozen[0].value if frozen else exercise.solve(**case)[name])
+    return len(_entries(claim, np.zeros([size or 1000 for size in shape])))
+
+
+def test_the_readme_counts_the_verdicts_that_the_claims_are_held_to():
+    counts = Counter()
+    for exercise in catalogue():
+        for claim in exercise.printed.claims:
+            counts[exercise.source, claim.verdict] += values_in(exercise, claim)
+    rows = re.findall(r"^\| (\w+) \|[^|]+\| (\d+) \| (\d+) \| (\d+) \|$", text("README.md"), re.M)
+    stated = Counter()
+    for source, *numbers in rows:
+        for verdict, number in zip(("reproduced", "erratum", "unexplained"), numbers, strict=True):
+            stated[source.lower().replace("á", "a"), verdict] = int(number)
+    assert stated == counts
+
+
+def test_the_other_counts_are_current():
+    faults = [tomllib.loads(text(path))["fault"] for path in ROOT.glob("validation/faults/*.toml")]
+    assert f" {len(catalogue())} exercises" in text("README.md")
+    assert f" {sum(len(e.drawings) for e in catalogue())} figures" in text("docs/benchmarks.md")
+    assert f" {sum(map(len, faults))} realistic faults" in text("docs/faults.md")
+
+
+@each_page
+def test_links_and_options_exist(page):
+    for target in re.findall(r'(?:\]\(|src=")(?!https:)([^)"#]+)', text(page)):
+        assert (page.parent / target).exists(), target
+    for name, rest in re.findall(r"(?:`|^|bin/)vibref ([a-z]+)([^`#\n]*)", text(page), re.M):
+        known = {option for parameter in main.commands[name].params for option in parameter.opts}
+        assert set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", rest)) <= known, f"{name}{rest}"
+
+
+def test_the_way_to_check_a_solver(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    script = blocks("docs/baseline.md", "sh")[0]
+    Path("mine.json").write_text(blocks("docs/baseline.md", "json")[0])
+    assert "Coverage: 3 of" in run_lines(script.replace("mine.csv", "mine.json"))
+    assert "meijers.string_with_midmass,published" in Path("expected.csv").read_text()
+
+
+def test_the_way_to_mark_a_class(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("hw1.toml").write_text(blocks("docs/grading.md", "toml")[0])
+    Path("class.csv").write_text("student\ns1\n")
+    assign, *others = blocks("docs/grading.md", "sh")[0].splitlines()
+    run_lines(assign)
+    Path("submissions").mkdir()
+    next(Path("handouts").rglob("*.py")).rename("submissions/s1.py")
+    run_lines("\n".join(others))
+    assert Path("marks/grades.csv").read_text("utf-8-sig").splitlines()[1] == "s1,0,0"
+    assert Path("autograder.zip").exists()
+
+
+def test_the_smallest_solver_conforms(tmp_path):
+    (tmp_path / "my_solver.py").write_text(blocks("docs/conformance.md", "python")[0])
+    command = shlex.split(blocks("docs/conformance.md", "sh")[0], comments=True)
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
+    result = subprocess.run(
+        [sys.executable, "-m", *command], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert result.returncode == 0, result.stdout.decode()
+    assert b" passed" in result.stdout
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
+def test_nbval_compares_every_cell_of_a_lesson(path):
+    """It passes over a cell without a count, and ignores images: so cells assert their numbers."""
+    cells = [cell for cell in json.loads(text(path))["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    for cell in cells:
+        source = "".join(cell["source"])
+        pictures = ["image/" in "".join(output.get("data", ())) for output in cell["outputs"]]
+        if not (pictures and all(pictures)):
+            assert "assert" in source, source
+            assert "NBVAL" not in source, source
