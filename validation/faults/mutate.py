@@ -4,8 +4,8 @@
     python validation/faults/mutate.py [SUBJECT ...] [--share 0.01] [--seed 0] [-j N]
 
 Mutants that swap in a bitwise operator, ``is``, ``%`` or ``//`` are left out: they rarely look like
-a real slip, and would flatter the score. Each mutant meets the properties of its subject, and then
-the claims and second routes of the exercises that use it. The frozen baseline takes no part.
+a real slip, and would flatter the score. Each mutant meets the doctests and the properties of its
+subject. The published claims and the frozen baseline take no part.
 """
 
 import argparse
@@ -25,7 +25,6 @@ from trial import ROOT, first_failure
 
 FLATTERING = re.compile(r"Bit|Shift|_Is|_Mod$|FloorDiv$|Invert$|ExceptionReplacer|Variable")
 SUBJECTS = sorted(path.parent.name for path in ROOT.glob("reference/vibref/*/__init__.py"))
-EXERCISES = ROOT / "exercises" / "vibref_exercises"
 
 
 @dataclass(frozen=True)
@@ -64,32 +63,19 @@ def mutants(path: Path) -> Iterator[Mutant]:
                 yield Mutant(path, name, occurrence, start[0])
 
 
-def users(subject: str) -> list[str]:
-    """The ids of the exercises that name a subject, in their module or in one that they share."""
-    texts = {path: path.read_text(encoding="utf-8") for path in EXERCISES.glob("*/*.py")}
-    direct = {path for path, text in texts.items() if re.search(rf"\b{subject}\.\w", text)}
-    shared = [path.stem for path in direct if path.stem.startswith("_")]
-    return sorted(
-        f"{path.parent.name}.{path.stem}"
-        for path, text in texts.items()
-        if not path.stem.startswith("_") and (path in direct or any(s in text for s in shared))
-    )
-
-
-def stages(subject: str) -> list[list[str]]:
-    properties = [f"validation/tests/reference/{subject}", f"reference/vibref/{subject}"]
-    result = [[path for path in properties if (ROOT / path).exists()]]
-    if ids := users(subject):
-        chosen = f"({' or '.join(ids)}) and not labelled"
-        result.append(["validation/tests/exercises", "-k", chosen])
-    return result
+def draw(subject: str, share: float, seed: str) -> tuple[list[Mutant], int]:
+    """A sample of a subject's mutants, and the number of them all."""
+    files = sorted(ROOT.glob(f"reference/vibref/{subject}/*.py"))
+    population = [mutant for path in files for mutant in mutants(path)]
+    chance = random.Random(f"{seed}/{subject}")
+    return [mutant for mutant in population if chance.random() < share], len(population)
 
 
 def fate(mutant: Mutant) -> str:
-    for tests in stages(mutant.path.parent.name):
-        if failure := first_failure(tests, {mutant.file: mutant.text()}, timeout=300):
-            return failure
-    return ""
+    """The test that kills a mutant, or "" if it survives."""
+    subject = mutant.path.parent.name
+    tests = [f"reference/vibref/{subject}", f"validation/tests/reference/{subject}"]
+    return first_failure(tests, {mutant.file: mutant.text()}, timeout=150)
 
 
 def main() -> None:
@@ -102,10 +88,7 @@ def main() -> None:
     if unknown := set(arguments.subjects) - set(SUBJECTS):
         parser.error(f"there is no subject {', '.join(sorted(unknown))}")
     for subject in arguments.subjects or SUBJECTS:
-        files = sorted(ROOT.glob(f"reference/vibref/{subject}/*.py"))
-        population = [mutant for path in files for mutant in mutants(path)]
-        chance = random.Random(f"{arguments.seed}/{subject}")
-        sample = [mutant for mutant in population if chance.random() < arguments.share]
+        sample, population = draw(subject, arguments.share, arguments.seed)
         killers = []
         with ThreadPoolExecutor(arguments.jobs) as pool:
             for mutant, killer in zip(sample, pool.map(fate, sample), strict=True):
@@ -114,7 +97,7 @@ def main() -> None:
         named = sorted({killer for killer in killers if ".py" in killer})
         if named and (broken := first_failure(named, {})):
             raise SystemExit(f"this fails without any mutant: {broken}")
-        print(f"{subject}: {len(killers)} of {len(sample)} killed, of {len(population)} mutants")
+        print(f"{subject}: {len(killers)} of {len(sample)} killed, of {population} mutants")
 
 
 if __name__ == "__main__":
