@@ -54,7 +54,9 @@ def events(a: Station, b: Station, stability: bool) -> list[Event]:
     change = abs(a.orbit.multipliers.unstable_count - b.orbit.multipliers.unstable_count)
     if change or found:
         tests = _pairing(a)[0], _pairing(b)[0]
-        if tests[0] * tests[1] < 0 and max(map(abs, tests)) > 1e-8:  # undamped pairs give noise
+        if max(map(abs, tests)) <= 1e-8:  # an undamped pair keeps this test function at zero
+            found += _leaving_pair(a, b) if change == 2 and not found else []
+        elif tests[0] * tests[1] < 0:
             share, station = locate(a, b, lambda s: _pairing(s)[0])
             if _pairing(station)[1]:
                 found.append(Event(share, "neimark", station))
@@ -120,6 +122,19 @@ def _pairing(station: Station) -> tuple[float, bool]:
     sign = np.sign(np.cos(np.angle(factors).sum()))
     one, other = values[i[nearest]], values[j[nearest]]
     return float(sign * abs(factors[nearest])), bool(one.imag != 0 and one == other.conjugate())
+
+
+def _leaving_pair(a: Station, b: Station) -> list[Event]:
+    """The Neimark point, if any, where the modulus of one more multiplier comes to exceed 1."""
+    rank = min(end.orbit.multipliers.unstable_count for end in (a, b))
+
+    def excess(station: Station) -> float:
+        multipliers = station.orbit.multipliers
+        return float(np.sign(abs(multipliers.values[rank]) - 1 - multipliers.margin))
+
+    share, station = locate(a, b, excess)
+    outside = max(a, b, key=excess).orbit.multipliers.values[rank]
+    return [Event(share, "neimark", station)] if outside.imag else []
 
 
 def _branch_point(a: Station, b: Station, turns: bool) -> Event:
