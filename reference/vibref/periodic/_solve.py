@@ -149,7 +149,7 @@ def _motion(equations: Equations, x: Array) -> float:
 class _Homotopy(Equations):
     """h(z) = (1 - r) h(start). From rest on a grid, r is the share of the load that is applied."""
 
-    offset: Array = field(default_factory=lambda: np.empty(0))
+    offset: Array = field(kw_only=True)
 
     def linearise(self, x: Array, *, slope: bool = True) -> Linear:
         residual, factors, _ = self.grid.linearise(*self.split(x))
@@ -162,7 +162,8 @@ def _by_homotopy(equations: Equations, x: Array) -> Array:
     with np.errstate(all="ignore"):
         x += 1e-3 * equations.linearise(x, slope=False).step  # rest may lie on a contact
         offset, x[-1] = equations.residual(x), 0.0
-    path = _Homotopy(lambda _: model, equations.scheme, equations.grid, False, (-1.0, 1.0), offset)
+    scheme, grid = equations.scheme, equations.grid
+    path = _Homotopy(lambda _: model, scheme, grid, False, (-1.0, 1.0), offset=offset)
     walker = Walker(path, Steps(largest=0.5, angle=20, shape_angle=None, smallest=1e-6))
     station = walker.start(x, np.eye(1, len(x), len(x) - 1)[0])
     for _ in range(1000):

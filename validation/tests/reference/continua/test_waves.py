@@ -75,6 +75,7 @@ def test_the_error_is_of_second_order():
         (lambda: travelling_waves(Beam([UNIT]), 1), "bending waves disperse"),
         (lambda: travelling_waves(Rod([UNIT]), 1e9), "the limit is 5000000"),
         (lambda: travelling_waves(Rod([UNIT], "fixed"), 1, np.cos), "zero at every rigid support"),
+        (lambda: travelling_waves(Rod([UNIT], "fixed"), 1, lambda x: x + 1e-6), "rigid support"),
         (lambda: travelling_waves(Rod([UNIT]), 1).displacement(0, 2), r"t must lie in \[0, 1\]"),
     ],
 )

@@ -118,3 +118,11 @@ def test_bad_input_names_its_cause(arguments, message):
 def test_a_token_mass_makes_no_mode_rigid(token):
     modes = fem.eigenmodes(np.diag([1, token]), [[2, -1], [-1, 1]])
     assert_allclose(modes.eigenvalues, [1, 1 / token], rtol=1e-9)
+
+
+def test_a_model_too_large_for_dense_matrices_gives_a_few_modes_and_refuses_many():
+    mass, stiffness = sparse.eye_array(6000), chain(np.ones(5999))
+    expected = 4 * np.sin(np.pi * np.arange(3) / 12_000) ** 2
+    assert_allclose(fem.eigenmodes(mass, stiffness, 3).eigenvalues, expected, rtol=1e-7)
+    with pytest.raises(InputError, match="at most 1500 for a model of 6000 dof"):
+        fem.eigenmodes(mass, stiffness, 1501)

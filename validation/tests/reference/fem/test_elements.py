@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.polynomial.polynomial import polyder, polyval
 from numpy.testing import assert_allclose
 
 from vibref import InputError, fem
@@ -92,3 +93,30 @@ BAR = [((0, 0), (1, 0))]
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@given(sizes, sizes)
+def test_the_beam_matrices_are_the_integrals_of_its_shape_functions(length, tension):
+    points, weights = np.polynomial.legendre.leggauss(4)
+    x, dx = length * (points + 1) / 2, length * weights / 2
+    cubics = np.polynomial.polynomial.polyfit(x, fem.beam_shape_functions(length, x).T, 3)
+    values, slopes, bends = (polyval(x, polyder(cubics, order)) for order in range(3))
+    ends = [polyval(end, polyder(cubics, order)) for end in (0, length) for order in (0, 1)]
+    assert_allclose(ends, np.eye(4), atol=1e-11)
+    element = fem.beam_element(length, 5, 3, tension)
+    assert_allclose(element.mass, 3 * (values * dx) @ values.T)
+    assert_allclose(
+        element.stiffness, 5 * (bends * dx) @ bends.T + tension * slopes * dx @ slopes.T
+    )
+    assert_allclose(element.load, values @ dx)
+
+
+@given(angles, st.floats(-9, 9), st.floats(-9, 9))
+def test_a_member_that_ends_inside_an_element_is_refused_and_one_beside_it_is_not(angle, x, y):
+    def frame(gap):
+        ends = np.array([[0, 1], [0.3 + gap * 1j, 0.3 + 1j]]) * np.exp(1j * angle) + complex(x, y)
+        return fem.plane_frame(np.stack([ends.real, ends.imag], axis=-1), SECTION, 1)
+
+    assert len(frame(0.01).nodes) == 4
+    with pytest.raises(InputError, match="between two nodes"):
+        frame(0)

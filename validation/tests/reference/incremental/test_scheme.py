@@ -96,3 +96,11 @@ def test_a_load_must_take_an_array_of_times(load):
     arm = Linkage({"A": (0, 0), "B": (1, 0)}, {"arm": bar}, fixed=["A.x", "A.y"])
     with pytest.raises(InputError, match="function of an array of times"):
         simulate(arm, {"arm.A": load}, step=1e-4, count=10)
+
+
+def test_a_constant_moment_spins_an_arm_up_evenly():
+    bar = Link("A", "B", fem.Section(2e11, density=3000, area=1e-3, second_moment=1e-6))  # 1 kg m²
+    arm = Linkage({"A": (0, 0), "B": (1, 0)}, {"arm": bar}, fixed=["A.x", "A.y"])
+    run = simulate(arm, {"arm.A": lambda t: 2.0}, step=1e-3, count=1000, every=250, theta=1)
+    assert_allclose(run.times, np.arange(5) / 4)
+    assert_allclose(run.velocities["arm.B"], 2 * run.times, rtol=5e-3)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from vibref import ConvergenceError
 from vibref import oscillators as osc
-from vibref.integration import ORDERS, integrate
+from vibref.integration import ORDERS, integrate, iterate
 from vibref_validation.checks import assert_conserved, assert_dissipated
 
 MASS, STIFFNESS = np.array([[2, 0.3], [0.3, 1]]), np.array([[3.0, -1], [-1, 2]])
@@ -119,3 +119,20 @@ def test_every_crossing_of_a_plane_is_listed():
     events = integrate(osc.Oscillator(1, 0, 1), [1, 0], [0, 2e4], planes=([[1, 0]], [0])).events
     assert_allclose(events.times, np.pi * (0.5 + np.arange(6366)), atol=1e-5)
     assert events.sides[:3].tolist() == [-1, 1, -1]
+
+
+@each_method
+def test_a_start_on_a_surface_is_no_event_and_each_event_names_its_surface(method):
+    """y = -sin t, which meets the level -1/2 and then a stop."""
+    springs = [osc.OneSidedLinear(0), osc.OneSidedLinear(0, -0.5)]
+    model = osc.Oscillator(1, 0, 1, springs, stops=osc.Stop(-np.sqrt(0.75)))
+    events = integrate(model, [0, -1], [0, 1, 2.5], events=True, method=method).events
+    assert_allclose(events.times, np.pi / 6 * np.arange(1, 5), atol=1e-8)
+    assert (events.surfaces.tolist(), events.sides.tolist()) == ([1, 2, 1, 0], [-1, 1, 1, 1])
+
+
+def test_sticking_wipes_out_two_directions_whatever_the_rounding():
+    load, stop = osc.Harmonic(-9, order=0, at=[1, -0.7]), osc.Stop(at=[1, -0.7], restitution=0)
+    model = osc.Oscillator(MASS, 0, STIFFNESS, load=load, stops=stop)
+    run = iterate(model, [0.1, 0, 0, 0], 1, interval=1, frame=np.eye(4))
+    assert np.isinf(run.growth).tolist() == [[False, False, True, True]]

@@ -259,3 +259,18 @@ def test_ctrl_c_ends_a_run_of_a_python_function():
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
+
+
+@pytest.mark.parametrize("method", [*ORDERS, "adams"])
+@pytest.mark.parametrize("start", [0, 1])
+def test_neither_the_work_nor_the_error_depends_on_the_unit_of_length(method, start):
+    """x = start cos t + cos t - cos 2t. A power of two scales every number exactly."""
+
+    def run(metre):
+        model = osc.Oscillator(1, 0, 1, load=osc.Harmonic(3 * metre), frequency=2)
+        found = integrate(model, [start * metre, 0], [0, 30], method=method)
+        exact = (start + 1) * math.cos(30) - math.cos(60)
+        assert found.states[-1, 0] / metre == pytest.approx(exact, abs=1e-7)
+        return found.steps
+
+    assert_allclose([run(2.0**-30), run(2.0**20)], run(1.0), rtol=0.1)

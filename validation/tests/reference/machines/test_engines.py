@@ -208,3 +208,12 @@ CURVE = TorqueCurve([0, 1], [0, 1], 2)
 def test_bad_input_is_refused_with_its_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_a_rigid_mode_is_critical_only_at_rest():
+    assert critical_speeds([0, 6], [0.5, 3]).tolist() == [[0, 0], [12, 2]]
+
+
+def test_a_triangular_torque_swings_the_energy_by_the_area_of_a_lobe():
+    wheel = TorqueCurve([0, np.pi], [0, 400], 2).flywheel(10, 0.01, present=14)
+    assert_allclose([wheel.energy_swing, wheel.inertia], [100 * np.pi, 100 * np.pi - 14])

@@ -51,6 +51,17 @@ def test_a_drive_that_starts_to_fight_a_support(analysis):
     assert list(caught.value.partial.times) == [0, 0.5]
 
 
+@ANALYSES
+def test_only_the_strains_in_conflict_are_named(analysis):
+    pair = mb.Mechanism()
+    for node in "mn":  # each is held twice along y, but only m is then pushed
+        pair.node(node, (0, 0), fixed="xy", mass=1)
+    pair.support("push", "m", (0, 1), mb.Prescribed(PPoly([[0, 1], [0, 0], [0, 0]], [0, 1, 2])))
+    pair.support("twin", "n", (0, 1))
+    with pytest.raises(ConvergenceError, match=r" s, at m\.support_y, push$"):
+        analysis(pair, [0, 1.5])
+
+
 def test_a_simulation_has_no_answer_at_the_instant_that_branches_cross():
     with pytest.raises(ConvergenceError, match=r"singular at t = 1\.57\d* s, at .*stretch"):
         mb.simulate(parallelogram(driven(1)), [0, np.pi / 2, 3])
@@ -117,6 +128,12 @@ def test_an_unstable_position_has_no_frequencies():
         (lambda m: mb.Prescribed("fast"), "prescribed strain must be a number"),
         (lambda m: mb.simulate(mb.Mechanism(), [0]), "holds a node"),
         (lambda m: mb.simulate(m, [1, 0]), "times must ascend"),
+        (lambda m: mb.simulate(m, [0, 1, 1]), "times must ascend"),
+        (lambda m: m.beam("b", "A", "D", triads=("p",)), "two names"),
+        (lambda m: m.beam("b", "A", "D", triads="pq"), "two names"),
+        (lambda m: m.beam("b", "A", "D", normal=(0, 0, 1)), "across a beam in space"),
+        (lambda m: mb.Prescribed(PPoly([[1.0]], [0, 1], extrapolate="periodic")), "its pieces"),
+        (lambda m: mb.inverse_dynamics(m, [0], "motor.angle"), "must be a list"),
         (lambda m: mb.simulate(m, []), "number of times"),
         (lambda m: mb.simulate(m, [0, 1], tolerance=0), "tolerance must be"),
         (lambda m: mb.simulate(m, [0], rates={"motor": 1}), "did you mean 'motor.angle'"),

@@ -107,3 +107,12 @@ def test_a_tiny_entry_does_not_lose_its_derivative_to_round_off():
     toda = osc.System(lambda t, x: [x[1], 1 - math.exp(x[0])])
     for x in np.geomspace(1e-16, 1e-2, 40):
         assert toda.jacobian(0, np.array([x, 1.0]))[1, 0] == pytest.approx(-math.exp(x), rel=1e-8)
+
+
+def test_a_load_function_sees_only_the_phases_of_one_period():
+    sawtooth = osc.Oscillator(1, 0, 1, load=lambda phase: phase, frequency=1)
+    assert_allclose(sawtooth.excitation([1, 7, -1])[:, 0], [1, 7 - 2 * np.pi, 2 * np.pi - 1])
+
+
+def test_a_negative_number_is_a_matrix_of_one_degree_of_freedom():
+    assert osc.Oscillator(2, -6, -8).rate(0, np.array([1.0, 10.0])).tolist() == [10, 34]

@@ -242,6 +242,8 @@ FORCED = two_masses((), 1.0)
         (lambda: solve(FORCED, HarmonicBalance(10, 16)), "points must exceed 20"),
         (lambda: solve(FORCED, Differences(10**6), subharmonic=1000), "matrix entries"),
         (lambda: solve(FORCED, HarmonicBalance(2000), subharmonic=1000), "matrix entries"),
+        (lambda: solve(o.Oscillator(np.eye(170), 0, np.eye(170), frequency=1)), "matrix entries"),
+        (lambda: solve(o.System(lambda t, x: -x, period=1)), "System needs a guess"),
         (lambda: solve(FORCED, "shooting"), "scheme"),
         (lambda: solve("beam"), "Oscillator"),
         (lambda: solve(FORCED, subharmonic=0), "subharmonic"),
@@ -259,3 +261,20 @@ FORCED = two_masses((), 1.0)
 def test_bad_input(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_the_local_error_is_the_force_that_the_exact_motion_leaves_on_the_grid():
+    model, exact = made_to_measure()
+    orbit = solve(model, Differences(200, order=2))
+    t, h = orbit.times, 2 * np.pi / 200
+    back, y, ahead = exact(t - h), exact(t), exact(t + h)
+    v, a = (ahead - back) / (2 * h), (ahead - 2 * y + back) / h**2
+    left = a + 0.8 * v + 3 * y + y**3 + 2 * v**3 - model.excitation(t)[:, 0]
+    assert_allclose(deferred_correction(orbit).local_error[:, 0], left, atol=0.01 * abs(left).max())
+
+
+def test_the_peak_of_a_mix_of_coordinates_and_the_rates_of_a_system():
+    circle = o.System(lambda t, x: x * (1 - x @ x) + [-x[1], x[0]])
+    orbit = solve(circle, Shooting(4, points=64), guess=[1.3, 0], period=6)
+    assert_allclose(orbit.velocity, orbit.states[:, ::-1] * [-1, 1], atol=1e-8)
+    assert orbit.peak([3, 4]) == pytest.approx(5, rel=1e-6)

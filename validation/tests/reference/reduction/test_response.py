@@ -87,3 +87,8 @@ def test_the_dimensionless_equation_has_the_motion_of_the_physical_one():
     scaled = motion(1, 2 * n.xi, 1, n.mu, n.alpha, n.mu_p, 1, n.omega, 3 / n.time)
     physical = motion(2, 0.8, 50, 900, 30, 400, 7, 2 * np.pi * 0.6, 3)
     assert n.length * scaled == pytest.approx(physical, rel=1e-6)
+
+
+def test_a_model_without_supports_has_no_dimensionless_support():
+    numbers = reduction.SingleDof(2, 8, np.ones(1)).dimensionless(4, 1 / np.pi)
+    assert_allclose([*vars(numbers).values()], [0, 0, 0, 0, 1, 0.5, 0.5])

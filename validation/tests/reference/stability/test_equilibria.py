@@ -132,3 +132,13 @@ def test_the_stabilisers_energy_changes_by_the_work_of_source_and_damper(seed):
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_root_just_outside_the_box_is_left_out_and_one_on_its_edge_is_kept():
+    assert equilibria(lambda y: y - 1.005, [[-1, 1]]) == ()
+    (point,) = equilibria(lambda y: 3 * (1 - y), [[-1, 1]])
+    assert_allclose([point.state, *point.jacobian, point.eigenvalues], [[1], [-3], [-3]])
+
+
+def test_a_stabiliser_without_a_damper_does_not_work():
+    assert Stabiliser(2, 50, 0.3, 7, 0).limit() == 0
