@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vibref import _require, floquet
+from vibref import floquet
 from vibref._types import Array, ComplexArray
 from vibref.oscillators import Oscillator
+from vibref.oscillators._elements import Local
 from vibref.periodic._scheme import Discretisation, Model, Scheme
 
 
@@ -85,10 +86,7 @@ class Orbit:
         return coefficients
 
     def _weights(self, at: int | ArrayLike) -> Array:
-        size = self.displacement.shape[1]
-        if np.isscalar(at):
-            return np.asarray(np.eye(size)[_require.whole("at", at, 0, size - 1)])
-        return _require.array("at", at, (size,))
+        return Local(at=at).weights(self.displacement.shape[1])
 
 
 def hermite(a: Array, rise_a: Array, b: Array, rise_b: Array, share: float | Array) -> Array:

@@ -44,7 +44,7 @@ def free_interface(
     if share < CANCELLATION:
         remedy = ": the boundary dof replace other modes, so do not read q as modal amplitudes"
         warn_of_cancellation("residual flexibility", share, size - residual.shape[1], remedy)
-        softest = kept.eigenvalues.min(initial=np.inf) if len(kept.eigenvalues) else 1.0
+        softest = kept.eigenvalues[0] if len(kept.eigenvalues) else 1.0
         reach = shapes[boundary] / np.sqrt(np.where(springs > 0, springs, softest))
         replaced = best_columns(reach / np.linalg.norm(reach, axis=1, keepdims=True))
     change = _to_boundary_coordinates(shapes[boundary], replaced)
