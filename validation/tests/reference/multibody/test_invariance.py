@@ -46,11 +46,14 @@ def test_a_rocker_stays_on_its_branch_between_few_times_and_far_from_the_origin(
 
 
 def test_the_tolerance_is_a_share_of_the_size_wherever_the_origin_lies():
-    near, far = (
-        mb.simulate(four_bar(1, origin), [0, 6], tolerance=1e-3).position("C") - origin
-        for origin in (0, 1e3)
-    )
-    assert_allclose(far, near, atol=1e-7)
+    def swing(origin):
+        pendulum = mb.Mechanism(gravity=(0, -1))
+        pendulum.node("pivot", (origin, origin), fixed="xy")
+        pendulum.node("bob", (origin + 1, origin), mass=1)
+        pendulum.truss("string", "pivot", "bob")
+        return mb.simulate(pendulum, [0, 20], tolerance=1e-3).position("bob") - origin
+
+    assert_allclose(swing(1e3), swing(0), atol=1e-7)
 
 
 @pytest.mark.parametrize("middle", [0.1, 0.3, 0.1 + 0.2, 0.3 - 1e-16, 0.9])
