@@ -201,3 +201,22 @@ def test_rayleigh_takes_a_fractional_power_at_a_clamped_end(power, tolerance):
 def test_rayleigh_refuses_a_shape_whose_energy_it_would_underrate(shape, message):
     with pytest.raises(InputError, match=message):
         rayleigh(Beam([Segment(1, 1, 1)], "clamped", "free"), shape)
+
+
+def test_a_settling_support_and_the_foot_of_a_spring_bend_a_cantilever_as_a_tip_force():
+    x = np.linspace(0, 1, 5)
+    for spring, tip in (np.inf, 1), (3, 0.5):  # 3 EI / l³ is the beam's own stiffness
+        beam = Beam([UNIT], "clamped", "free", [Point(1, spring=spring)])
+        field = harmonic_response(beam, 0, motions={1: 1})
+        assert_allclose(field(x), tip * x * x * (3 - x) / 2, atol=1e-12)
+    with pytest.raises(InputError, match="derivative must be a whole number from 0 to 4"):
+        field(x, -1)
+
+
+@pytest.mark.parametrize("length", [1e-4, 1, 1e4])
+def test_rayleigh_judges_the_slope_at_a_clamp_alike_at_any_length(length):
+    beam = Beam([Segment(length, 1, 1)], "clamped", "free")
+    found = rayleigh(beam, lambda x: (x / length) ** 2)
+    assert_allclose([found.potential, found.kinetic], [2 / length**3, length / 10])
+    with pytest.raises(InputError, match="no slope at the support"):
+        rayleigh(beam, lambda x: (x / length) ** 2 + 1e-3 * x / length)

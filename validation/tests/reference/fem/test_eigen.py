@@ -102,6 +102,8 @@ def test_a_fine_free_beam_keeps_its_two_rigid_modes_apart_from_the_rest():
         ((np.eye(2), np.eye(3)), "stiffness must be 2 by 2"),
         ((np.ones((2, 3)), np.eye(2)), "mass must be square"),
         ((np.diag([1, -1]), np.eye(2)), "mass must be positive definite"),
+        (([[0, 1], [1, 0]], np.eye(2)), "mass must be positive definite"),
+        ((np.ones((2, 2)), np.eye(2)), "mass must be positive definite"),
         ((np.eye(2), np.diag([1, -1e-5])), "stiffness must be positive semi-definite"),
         ((np.diag([1, 0]), np.diag([1, 0])), "neither stiffness nor mass"),
         ((np.eye(2), sparse.csr_array([[np.nan, 0], [0, 1]])), "finite"),

@@ -76,3 +76,10 @@ def test_bad_matrices_are_refused(steps, along, cause):
 def test_an_overflowing_product_is_reported():
     with pytest.raises(ConvergenceError, match="grows"):
         floquet.multipliers([1e10 * np.eye(2)] * 40)
+
+
+def test_each_direction_of_motion_must_be_there_but_not_each_of_its_entries():
+    steps = [np.diag([1, 0.5])] * 2
+    assert_allclose(floquet.multipliers(steps, along=[[1, 0], [1, 0]]).values, [0.25])
+    with pytest.raises(InputError, match="equilibrium"):
+        floquet.multipliers(steps, along=[[1, 1], [0, 0]])

@@ -136,3 +136,18 @@ def test_sticking_wipes_out_two_directions_whatever_the_rounding():
     model = osc.Oscillator(MASS, 0, STIFFNESS, load=load, stops=stop)
     run = iterate(model, [0.1, 0, 0, 0], 1, interval=1, frame=np.eye(4))
     assert np.isinf(run.growth).tolist() == [[False, False, True, True]]
+
+
+@each_method
+@pytest.mark.parametrize("size", [3, 4])
+def test_round_off_makes_no_contacts_on_the_coordinate_that_a_stop_holds(method, size):
+    row = np.array([1, -0.7, 0.4, 0.9])[:size]
+    parts = [osc.OneSidedLinear(5, at=row), osc.NonlinearDamper(0.2, at=row)]
+    parts += [osc.OneSidedLinear(1e-12, at=1)]  # this one does switch
+    load, stop = osc.Harmonic(-99, order=0, at=row), osc.Stop(at=row, restitution=0)
+    model = osc.Oscillator(np.eye(size), 0, np.eye(size), parts, load, stops=stop)
+    start = np.r_[0.7, 1, np.zeros(2 * size - 2)]  # on the stop, where it swings as cos t
+    events = integrate(model, start, [0, 9], events=True, method=method).events
+    later = events.times > 1e-3
+    assert events.surfaces[later].tolist() == [3, 3, 3]
+    assert_allclose(events.times[later], np.pi * np.array([0.5, 1.5, 2.5]), atol=1e-7)

@@ -116,6 +116,7 @@ def test_an_unstable_position_has_no_frequencies():
         (lambda m: m.truss("t", "A", "D", stretch=5.0), "stretch must be RIGID"),
         (lambda m: m.beam("AB", "A", "D", triads=("p", "q")), "in use"),
         (lambda m: m.beam("b", "A", "D", bending=(mb.FREE,) * 4), "tuple of 2"),
+        (lambda m: m.beam("b", "A", "D", bending=(mb.FREE,)), "tuple of 2"),
         (lambda m: m.beam("b", "A", "D", elements=10**9), "from 1 to 100"),
         (lambda m: m.beam("b", "A", "D", triads=("p", "")), "a name must be a text"),
         (lambda m: m.hinge("h", "A", "A"), "two triads"),

@@ -31,7 +31,7 @@ def two_masses(part):
 @given(seed=st.integers(0, 10**6))
 def test_ready_made_forces_equal_their_formulas_given_as_the_users_own(name, seed):
     kind, arguments, law = LAWS[name]
-    q, v = np.random.default_rng(seed).normal(size=(2, 3, 2, 2))
+    q, v = np.random.default_rng(seed).normal(size=(2, 2, 3, 2))
     ready = two_masses(kind(*arguments, at=ROW))
     for part in osc.Custom(law, at=ROW), osc.Coupled(lambda q, v: law(ROW @ q, ROW @ v) * ROW):
         own = two_masses(part)

@@ -119,3 +119,27 @@ def test_a_spring_without_a_linear_part_is_solved_from_rest(scheme):
     loads = [o.Harmonic(3 / 256 - 1 / 4), o.Harmonic(1 / 256, order=3), o.Harmonic(0.25, np.pi / 2)]
     orbit = solve(o.Oscillator(1, 1, 0, o.Cubic(1), loads, 1.0), scheme)
     assert_allclose(orbit.displacement[:, 0], np.cos(orbit.times) / 4, atol=1e-6)
+
+
+def test_an_island_of_limit_cycles_closes_after_one_round():
+    """y = a cos t is a solution on the circle (a² - 2)² + r² = 1."""
+
+    def family(r):
+        damper = o.Custom(lambda y, v: 0.1 * ((y * y + v * v - 2) ** 2 + r * r - 1) * v)
+        return o.Oscillator(1, 0, 1, damper)
+
+    guess = 1.7 * np.cos(np.arange(16)[:, None] * np.pi / 8)
+    options = {"guess": guess, "period": 6, "back": -2, "steps": Steps(most=300)}
+    island = follow(family, 0.2, 2, HarmonicBalance(1, 32), **options)
+    assert island.ending == "closed"
+    assert_allclose(island.values("fold"), [-1, 1], rtol=1e-6)
+
+
+def test_a_path_from_rest_takes_the_same_steps_in_any_units():
+    def loads(metre):
+        def family(r):
+            return o.Oscillator(1, 0.1, 2, o.Cubic(metre**-2), o.Harmonic(r * metre), 1.0)
+
+        return follow(family, 0, 1, MEAN_AND_FIRST, stability=False).parameters
+
+    assert_allclose(loads(1e-6), loads(1.0), rtol=1e-4)

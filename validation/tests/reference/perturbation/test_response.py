@@ -106,3 +106,14 @@ def test_light_damping_keeps_the_jump_at_the_peak(decay):
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_among_five_responses_a_jump_lands_on_the_nearest_in_its_direction():
+    curve, crowded = ResponseCurve([1, 0, 0.3, 0, -0.03, 0, 0.0006], 0.2, 0.005), 0
+    for jump in curve.jumps():
+        step = 1e-9 if jump.sweep == "up" else -1e-9
+        left = np.array([r.amplitude for r in curve.responses(jump.frequency + step)])
+        ahead = left[(left - jump.amplitude) * (jump.landing - jump.amplitude) > 0]
+        assert jump.landing == pytest.approx(ahead[np.abs(ahead - jump.amplitude).argmin()])
+        crowded += len(ahead) > 1
+    assert crowded

@@ -155,3 +155,18 @@ def test_a_failure_carries_what_was_found(call):
     with pytest.raises(ConvergenceError) as caught:
         call()
     assert caught.value.partial.harmonics[1] != 0
+
+
+def test_a_subharmonic_balances_its_harmonics_or_is_refused():
+    """A softening spring loses this branch at a fold, beyond which no root lies near."""
+    angle, refused = 2 * np.pi * np.arange(32) / 32, []
+    for force in 1, 4, 5, 6:
+        try:
+            motion = subharmonic([1, 0, -0.3], force, 3, 0.5)
+        except ConvergenceError:
+            refused.append(force)
+            continue
+        x = motion.displacement(angle / motion.frequency)
+        pull = np.fft.rfft(x - 0.3 * x**3 - force * np.cos(3 * angle))[:4].real / 16
+        assert_allclose(pull, (motion.frequency * np.arange(4)) ** 2 * motion.harmonics, atol=1e-9)
+    assert 0 < len(refused) < 4

@@ -92,3 +92,11 @@ def test_the_dimensionless_equation_has_the_motion_of_the_physical_one():
 def test_a_model_without_supports_has_no_dimensionless_support():
     numbers = reduction.SingleDof(2, 8, np.ones(1)).dimensionless(4, 1 / np.pi)
     assert_allclose([*vars(numbers).values()], [0, 0, 0, 0, 1, 0.5, 0.5])
+
+
+@pytest.mark.parametrize("mode", [2, 5])
+@pytest.mark.parametrize("dof", range(6))
+def test_any_mode_is_scaled_to_any_dof_that_it_moves(mode, dof):
+    model = reduction.single_dof(reduction.Component(np.eye(6), LADDER, [dof]), mode)
+    sine = np.sin(mode * np.pi * np.arange(1, 7) / 7)
+    assert_allclose([*model.shape, model.mass], [*sine / sine[dof], 3.5 / sine[dof] ** 2])

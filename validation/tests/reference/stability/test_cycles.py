@@ -165,3 +165,22 @@ def test_the_search_does_not_leap_over_the_nearest_cycle(peak):
         return -x - 30 * (r - 0.8) * (r - 1) * (r - 1.08) * (r - 1.16) * (r - 1.4) * v
 
     assert limit_cycle(acceleration, peak).amplitude == pytest.approx(1.08)
+
+
+def test_a_cycle_at_the_largest_amplitude_counts_and_one_just_beyond_does_not():
+    found = [averaged_cycles(lambda x, v: (1 - x * x) * v, 1, top) for top in (2, 1.99)]
+    assert [len(cycles) for cycles in found] == [1, 0]
+
+
+@pytest.mark.parametrize("peak", [-4.9, -1])
+def test_a_cycle_may_lie_wholly_at_negative_positions(peak):
+    cycle = limit_cycle(lambda x, v: 0.1 * (1 - (x + 5) ** 2 - v * v) * v - (x + 5), peak)
+    assert_allclose(cycle.states[0], [-4, 0], atol=1e-7)
+
+
+@pytest.mark.parametrize("second", [1e-9, 1, 1e6])
+def test_a_block_that_is_still_stuck_at_the_end_has_moved_with_the_belt(second):
+    motion = Belt(second**2, 1, 0.5 / second, lambda _: 1.0).motion(
+        [-0.2, 0.5 / second], 2 * second
+    )
+    assert_allclose([motion.states[-1, 0], motion.stick_time / second], [0.8, 2])
