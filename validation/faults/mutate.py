@@ -24,6 +24,7 @@ from cosmic_ray.plugins import get_operator, operator_names
 from trial import ROOT, first_failure
 
 FLATTERING = re.compile(r"Bit|Shift|_Is|_Mod$|FloorDiv$|Invert$|ExceptionReplacer|Variable")
+TESTS = "validation/tests/reference"
 SUBJECTS = sorted(path.parent.name for path in ROOT.glob("reference/vibref/*/__init__.py"))
 
 
@@ -74,7 +75,8 @@ def draw(subject: str, share: float, seed: str) -> tuple[list[Mutant], int]:
 def fate(mutant: Mutant) -> str:
     """The test that kills a mutant, or "" if it survives."""
     subject = mutant.path.parent.name
-    tests = [f"reference/vibref/{subject}", f"validation/tests/reference/{subject}"]
+    tests = [f"reference/vibref/{subject}", f"{TESTS}/{subject}"]
+    tests.append(f"{TESTS}/test_public_face.py::test_public_names[{subject}]")
     return first_failure(tests, {mutant.file: mutant.text()}, timeout=150)
 
 

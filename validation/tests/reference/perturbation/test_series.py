@@ -129,7 +129,7 @@ def test_a_diverging_series_shows_in_its_residual():
         (lambda: lindstedt([], 1), "length of spring"),
         (lambda: lindstedt([1, np.nan], 1), "finite"),
         (lambda: lindstedt([1, 0, 1], 1e200), "overflow"),
-        (lambda: lindstedt([1, 0, 1], 1, order=10**9), "order must be a whole number"),
+        (lambda: lindstedt([1, 0, 1], 1, order=101), "order must be a whole number from 0 to 100"),
         (lambda: off_resonance([1, 1], 1, 1), "harmonic 1 .* resonance"),
         (lambda: off_resonance([1, 1], 1, 0.5), "harmonic 2 .* resonance"),
         (lambda: duffing_iteration([1, 0, 0.1], 1, 0.5), "no frequency"),
