@@ -90,6 +90,7 @@ def _complete(model: Model, times: Array, states: Array, rank: int, tolerance: f
         inverse, null = model.split(d, held, rank)
         mobility = null @ np.linalg.solve(reduced_mass(model, t, mass, null), null.mT)
         gentlest = inverse - mobility @ (mass @ inverse)
+        speed = np.abs(np.c_[v / model.scale, targets[1] / unit]).max(axis=1, keepdims=True)
         v += apply(gentlest, targets[1] - apply(d[:, held], v))
         strains = model.trace(x, v, a)
         stress = model.hooke(strains)
@@ -100,6 +101,7 @@ def _complete(model: Model, times: Array, states: Array, rank: int, tolerance: f
         stresses[part] = stress
         # The rank must neither rise, as when a redundant strain starts to bind, nor fall.
         risen = (np.abs(targets[0] - strains[0][:, held]) > (1e-7 + tolerance) * unit).any(axis=1)
+        risen |= (np.abs(targets[1] - strains[1][:, held]) > 1e-3 * speed * unit).any(axis=1)
         fallen = np.sum(d[:, held] * inverse.mT, axis=(1, 2)) < rank - 0.5
         fallen |= (np.abs(inverse) * unit > 1e6 * model.scale[:, None]).any(axis=(1, 2))
         if (risen | fallen).any():

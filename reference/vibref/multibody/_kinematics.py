@@ -76,7 +76,10 @@ def _step(model: Model, state: Array, h: float, time: float, bridge: bool = True
     predicted = np.array([[1, h, h * h / 2], [0, 1, h], [0, 0, 1]]) @ state
     allowed = 0.02 * np.abs((predicted[0] - state[0]) / model.scale).max() + 1e-4
     found, misses, condition = _correct(model, predicted, time, allowed)
-    if misses[0] > 1e-12 * (1 + np.abs(found[0] / model.scale).max()) or h * misses[1] > 1e-6:
+    if misses[0] > 1e-12 * (1 + np.abs(found[0] / model.scale).max()):
+        return None
+    speed = np.abs([state[1], predicted[1], found[1]] / model.scale).max()
+    if misses[1] > min(1e-6 / h, 1e-3 * speed):  # no short step may hide a conflict of the rates
         return None
     if condition < CROSSING:
         return found

@@ -163,3 +163,11 @@ def test_a_history_that_cannot_be_followed(history, message):
     swing.force("bob", (1, 0), history)
     with pytest.raises(InputError, match=message):
         mb.simulate(swing, [0, 1])
+
+
+@ANALYSES
+def test_rates_that_conflict_are_refused_while_the_positions_still_agree(analysis):
+    engine = slider_crank(drive=mb.RIGID)
+    engine.support("push", "B", (0, 1), mb.Prescribed(PPoly([[0, 1], [0, 0]], [0, 1, 2])))
+    with pytest.raises(ConvergenceError, match="locks"):
+        analysis(engine, [0, 1])
