@@ -84,3 +84,10 @@ def test_the_last_line_of_a_spectrum_is_counted_once(count):
 def test_a_plane_is_a_pair():
     with pytest.raises(InputError, match="plane must be a pair"):
         chaos.poincare_section(FORCED, [1, 0], 1, plane=[1, 0, 0])
+
+
+@pytest.mark.parametrize("interval", [None, 0.37])
+def test_a_spectrum_keeps_the_phase_of_the_load_over_any_interval(interval):
+    found = chaos.lyapunov_spectrum(FORCED, [1, 0], 1100, skip=130, interval=interval, base=2)
+    t = 1230 * (interval or np.pi)
+    assert_allclose(found.state, [np.cos(2 * t), -2 * np.sin(2 * t)], atol=1e-6)

@@ -167,3 +167,9 @@ def test_a_large_mass_does_not_hide_buckling():
     beam = Beam([Segment(1, 1, 1, tension=-12)], "pinned", "pinned", [Point(0.5, mass=1e13)])
     with pytest.raises(InputError, match="buckles"):
         natural_frequencies(beam, 1)
+
+
+@pytest.mark.parametrize("stiffness", [1e-40, 1e40])
+def test_a_support_is_rigid_however_stiff_the_member(stiffness):
+    rod = Rod([Segment(1, stiffness, stiffness)], "fixed", "fixed")
+    assert_allclose(natural_frequencies(rod, 2), [np.pi, 2 * np.pi])

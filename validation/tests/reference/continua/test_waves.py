@@ -92,3 +92,12 @@ def test_a_spring_too_stiff_for_the_samples_may_start_in_balance_but_not_snap_ba
     assert waves.displacement(0.8, 0.7) == pytest.approx(expected, abs=1e-5)
     with pytest.raises(InputError, match="spring at x = 1 snaps back"):
         travelling_waves(rod, 0.7, lambda x: x, samples=1024)
+
+
+def test_a_mass_lets_a_stiff_spring_be_released():
+    """Until the reflection returns, u'' + u' + 1e4 u = -1 at the end: the rod is a damper."""
+    rod = Rod([UNIT], "fixed", "free", [Point(1, mass=1, spring=1e4)])
+    t, omega = np.linspace(0, 0.1, 6), np.sqrt(1e4 - 0.25)
+    swing = np.exp(-t / 2) * (np.cos(omega * t) + np.sin(omega * t) / (2 * omega))
+    waves = travelling_waves(rod, 0.1, lambda x: x, samples=1024)
+    assert_allclose(waves.displacement(1, t), 1.0001 * swing - 1e-4, atol=1e-2)

@@ -87,6 +87,7 @@ BAR = [((0, 0), (1, 0))]
         (lambda: fem.plane_frame(BAR, SECTION, 1).dof((0, 0), "rot"), "did you mean 'rotation'"),
         (lambda: fem.plane_frame(BAR, SECTION, 1).supported((0, 0)).dof((0, 0), "x"), "is held"),
         (lambda: fem.assemble(np.eye(2), [[0, 3]], 3), "from 0 to 2"),
+        (lambda: fem.assemble(np.eye(2), [[0, 1]], 0), "size must be a whole number from 1"),
         (lambda: fem.assemble(np.eye(3), [[0, 1]], 3), "matrices must have the shape"),
     ],
 )

@@ -143,3 +143,13 @@ def test_a_path_from_rest_takes_the_same_steps_in_any_units():
         return follow(family, 0, 1, MEAN_AND_FIRST, stability=False).parameters
 
     assert_allclose(loads(1e-6), loads(1.0), rtol=1e-4)
+
+
+def test_a_path_passes_through_rest_without_creeping_up_to_it():
+    def family(r):
+        return o.Oscillator(1, 0, 2, o.Cubic(4 / 3), o.Harmonic(r), 1.0)
+
+    branch = follow(family, -2, 2, MEAN_AND_FIRST, stability=False, steps=Steps(most=200))
+    amplitudes = np.array([orbit.section[0, 0] for orbit in branch.orbits])
+    assert branch.ending == "stop"
+    assert_allclose(amplitudes + amplitudes**3, branch.parameters, atol=1e-7)

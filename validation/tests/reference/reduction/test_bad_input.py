@@ -64,6 +64,7 @@ CASES = [
     (lambda: couple([part(), part()], [["a", "a"], ["a", None]]), "label 'a' more than once"),
     (lambda: couple([part()] * 2000, [[None, None]] * 2000), "number of coupled coordinates"),
     (lambda: part().rotated(np.eye(3)), "fit 2 boundary dof"),
+    (lambda: part().rotated(np.eye(2, 3)), "rotation must be square"),
     (lambda: part().rotated([[1, 1], [0, 1]]), "orthogonal"),
     (lambda: part().recover([1, 2]), "q must have 3 rows"),
     (lambda: part().recover([[1], [2, 3]]), "rows of equal length"),

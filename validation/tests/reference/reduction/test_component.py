@@ -96,3 +96,9 @@ def test_a_tiny_residual_keeps_its_digits(kept):
     modes = fem.Eigenmodes(springs[:kept], np.linalg.inv(lever)[:, :kept])
     residual = part.residual_flexibility_modes(modes)[0, 0]
     assert residual == pytest.approx((1 / springs[kept:]).sum(), rel=1e-9, abs=0)
+
+
+def test_a_rounded_stiffness_keeps_its_elastic_motions():
+    stiffness = np.array([[1, -1, 0], [-1, 4 / 3, -1 / 3], [0, -1 / 3, 1 / 3]]).round(6)
+    part = reduction.Component(np.eye(3), stiffness, [0, 2], rigid_count=1, digits=6)
+    assert part.attachment_modes()[part.boundary].sum() == pytest.approx(4, rel=1e-5)

@@ -184,3 +184,15 @@ def test_a_block_that_is_still_stuck_at_the_end_has_moved_with_the_belt(second):
         [-0.2, 0.5 / second], 2 * second
     )
     assert_allclose([motion.states[-1, 0], motion.stick_time / second], [0.8, 2])
+
+
+@pytest.mark.parametrize("second", [1e-6, 1e6])
+def test_stick_slip_does_not_depend_on_the_unit_of_time(second):
+    cycle = Belt(second**2, 1, 0.5 / second, lambda _: 1.0, static=1.5).stick_slip_cycle()
+    assert cycle.duration / second == pytest.approx(2 + 1.5 * np.pi, rel=1e-7)
+
+
+def test_an_orbit_whose_neighbours_run_parallel_is_not_taken_for_a_neutral_cycle():
+    """Under a weak van der Pol damper, the mean divergence vanishes at the amplitude √2."""
+    cycle = limit_cycle(lambda x, v: 1e-3 * (1 - x * x) * v - x, np.sqrt(2))
+    assert cycle.amplitude == pytest.approx(2, abs=1e-5)

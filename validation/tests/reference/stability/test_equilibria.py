@@ -142,3 +142,21 @@ def test_a_root_just_outside_the_box_is_left_out_and_one_on_its_edge_is_kept():
 
 def test_a_stabiliser_without_a_damper_does_not_work():
     assert Stabiliser(2, 50, 0.3, 7, 0).limit() == 0
+
+
+def test_the_rate_is_asked_for_only_in_and_close_to_the_box():
+    (point,) = equilibria(lambda y: np.log(y), [[0.5, 3]], starts=5)
+    assert_allclose(point.state, [1])
+
+
+@given(seed=seeds)
+def test_a_mistuned_stabiliser_loses_its_damping_at_its_limit_too(seed):
+    for values in 10 ** np.random.default_rng(seed).uniform(-1.5, 0.5, (8, 3)):
+        device = Stabiliser(1, 1, *values)
+        growth = [
+            np.linalg.eigvals(
+                [device.rate(y, share * device.limit()) for y in np.eye(4)]
+            ).real.max()
+            for share in (0.99, 1.01)
+        ]
+        assert growth[0] < 0 < growth[1]
