@@ -70,6 +70,7 @@ def test_the_other_counts_are_current():
     assert f" {len(catalogue())} exercises" in text("README.md")
     assert f" {sum(len(e.drawings) for e in catalogue())} figures" in text("docs/benchmarks.md")
     assert f" {sum(map(len, faults))} realistic faults" in text("docs/faults.md")
+    assert f" {sum(map(len, faults))} catalogued faults" in text("README.md")
 
 
 @each_page
