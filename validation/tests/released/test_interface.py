@@ -25,7 +25,10 @@ def unrounded(value):
 
 
 def broken_calls(old, new):
-    """Why a call that suited the old arguments may not suit the new, in the notation of face.py."""
+    """Why a call that suited the old arguments may not suit the new, in the notation of face.py.
+
+    An argument with a leading underscore is a private field of a result, and no part of the face.
+    """
 
     def bare(argument):
         return argument.removeprefix("named ").rstrip("=")
@@ -33,6 +36,7 @@ def broken_calls(old, new):
     def by_position(arguments):
         return [bare(a) for a in arguments if not a.startswith(("named ", "**"))]
 
+    old, new = ([a for a in arguments if not bare(a).startswith("_")] for arguments in (old, new))
     if by_position(new)[: len(by_position(old))] != by_position(old):
         yield "the positional arguments have changed"
     for name in sorted({*map(bare, old)} - {*map(bare, new)}):
@@ -46,6 +50,7 @@ def broken_calls(old, new):
 def test_the_check_of_arguments_tells_a_break_from_an_addition(release):
     old = ["x", "count=", "named tolerance="]
     assert not list(broken_calls(old, ["x=", "count=", "tolerance=", "named more=", "**options"]))
+    assert not list(broken_calls([*old, "_private"], [*old, "_renamed"]))
     for new in (
         ["x", "named tolerance="],
         ["count=", "x", "named tolerance="],
