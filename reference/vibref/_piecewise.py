@@ -24,7 +24,7 @@ SAMPLES = 2**14  # of a function that has no trace, unless max_step is given
 MOST_SAMPLES = 4_000_000
 MOST_PIECES = 2**18
 SHORTEST = 1e-9  # a piece below this share of the time span stands for a jump or a kink
-NUDGE = 64 * np.finfo(float).eps  # times the largest time: surely on one side of a jump
+TIME_ROUND_OFF = 64 * np.finfo(float).eps  # times the largest time: surely on one side of a jump
 
 DEGREE = 11
 NODES = chebyshev.chebpts1(DEGREE + 1)
@@ -57,14 +57,14 @@ class Hints(NamedTuple):
         return np.asarray(start + (end - start) * (np.arange(count) + 0.382) / count)
 
 
-class Watched(Function):
+class TimeFunction(Function):
     """A function to be traced. If it cannot be, a warning gives the ``advice``, if there is any."""
 
-    def trace_in_one(self) -> Trace | None:
+    def trace_in_time(self) -> Trace | None:
         """The trace in its only argument, which it may want as an array or as a number."""
         for shape in (1,), ():
             with suppress(InputError):  # the caller will say what is wrong with its result
-                if (trace := Watched(self.function, "", "").trace(shape)) is not None:
+                if (trace := TimeFunction(self.function, "", "").trace(shape)) is not None:
                     return trace
         for shape in (), (1,):
             with suppress(InputError):
@@ -97,7 +97,7 @@ def warn(message: str, kind: type[Warning]) -> None:
 def piecewise(name: str, function: Callable[[float], float], times: Array, hints: Hints) -> PPoly:
     """A function of one time, to about twelve digits from the first of the times to the last."""
     start, end, advice = times[0], times[-1], ask_for_hints("the Mechanism", hints != Hints())
-    trace = Watched(function, name, advice).trace((), result=())
+    trace = TimeFunction(function, name, advice).trace((), result=())
 
     def evaluate(t: Array) -> Array:
         if trace is not None and np.isfinite(values := trace.values(t)).all():
@@ -108,20 +108,20 @@ def piecewise(name: str, function: Callable[[float], float], times: Array, hints
 
     if trace is None:
         samples = np.r_[hints.samples(start, end), times]
-        return fitted(name, evaluate, start, end, hints.breaks, samples, most=MOST_PIECES // 8)
+        return fit_pieces(name, evaluate, start, end, hints.breaks, samples, most=MOST_PIECES // 8)
     breaks, marks, _ = trace.timeline(start, end)
     samples = np.r_[Hints().samples(start, end, 1024), marks]
-    return fitted(name, evaluate, start, end, np.r_[breaks, hints.breaks], samples)
+    return fit_pieces(name, evaluate, start, end, np.r_[breaks, hints.breaks], samples)
 
 
-def landmarks(
+def breakpoints(
     name: str, function: Callable[[Any], Any], start: float, end: float, advice: str
 ) -> Array:
     """The jumps, kinks and marks of a function. If it does not show them, a warning says so."""
     if type(function).__module__.startswith("scipy.interpolate") and hasattr(function, "x"):
         knots = np.unique(cast(Any, function).x)
         return np.asarray(knots[(start < knots) & (knots < end)], dtype=float)
-    trace = Watched(function, name, advice).trace_in_one()
+    trace = TimeFunction(function, name, advice).trace_in_time()
     try:
         return np.zeros(0) if trace is None else np.union1d(*trace.timeline(start, end)[:2])
     except InputError as error:
@@ -129,7 +129,7 @@ def landmarks(
         return np.zeros(0)
 
 
-def fitted(
+def fit_pieces(
     name: str,
     evaluate: Callable[[Array], Array],
     start: float,
@@ -206,7 +206,7 @@ def _halved(
                 "give it as a scipy.interpolate.PPoly, or take a shorter span of time"
             )
         middle, half = (left + right) / 2, (right - left) / 2
-        inset = np.minimum(NUDGE * latest, half / 2)
+        inset = np.minimum(TIME_ROUND_OFF * latest, half / 2)
         times = np.vstack([middle + half * NODES[:, None], left + inset, right - inset])
         values = evaluate(times.ravel()).reshape(times.shape)
         series = TO_CHEBYSHEV @ values[:-2]
@@ -220,10 +220,15 @@ def _halved(
         fit = chebyshev.chebval(place, series[:, cell], tensor=False)
         np.maximum.at(miss, cell, np.abs(fit - sampled))
         noise = (
-            1e-14 * np.abs(values).max(axis=0) + NUDGE / 8 * latest * np.ptp(values, axis=0) / half
+            1e-14 * np.abs(values).max(axis=0)
+            + TIME_ROUND_OFF / 8 * latest * np.ptp(values, axis=0) / half
         )
         stalled = (miss > before / 4) & (miss < 100 * tolerance * (high - low))  # on its own noise
-        good = (miss <= tolerance * (high - low) + noise) | stalled | (half < NUDGE * latest / 8)
+        good = (
+            (miss <= tolerance * (high - low) + noise)
+            | stalled
+            | (half < TIME_ROUND_OFF * latest / 8)
+        )
         series[np.abs(series) < 2e-15 * np.abs(values).max(axis=0)] = 0.0
         done.append(np.vstack([left, right, series])[:, good])
         left, right = np.c_[left, middle][~good].ravel(), np.c_[middle, right][~good].ravel()

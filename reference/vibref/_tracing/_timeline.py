@@ -30,11 +30,11 @@ class Timeline(NamedTuple):
     """A stepper that ends a step at each of the ``breaks`` and ``marks`` misses nothing."""
 
     breaks: Array  # the kinks and jumps strictly inside the interval, in rising order
-    marks: Array  # times that crowd around the narrow smooth features
+    refinement: Array  # times that crowd around the narrow smooth features
     scale: float  # about the shortest time in which the function changes smoothly, or infinity
 
 
-def sharp(
+def steep_functions(
     nodes: Sequence[Node], numbers: Sequence[Numbers], among: Iterable[int]
 ) -> Iterator[tuple[str, int]]:
     """The kind and the node of each function that can hide a narrow feature."""
@@ -62,7 +62,7 @@ def timeline(trace: "Trace", start: float, end: float) -> Timeline:
     alone = trace.timed()
     timed = [node for node in trace.live if alone[node]]
     switches = [node for node in timed if trace.nodes[node][0] in SWITCHES]
-    pulses = list(sharp(trace.nodes, trace.numbers, timed))
+    pulses = list(steep_functions(trace.nodes, trace.numbers, timed))
     waves = [trace.nodes[node][1][0] for node in timed if trace.nodes[node][0] in ("sin", "cos")]
     feeding = {*switches, *(node for _, node in pulses)}
     for node in reversed(timed):

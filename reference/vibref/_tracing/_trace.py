@@ -90,7 +90,7 @@ class Trace:
         return alone
 
     @property
-    def kinked(self) -> bool:
+    def nonsmooth(self) -> bool:
         """Whether some switch depends on other arguments than the first."""
         return bool(self._switches())
 
@@ -159,6 +159,11 @@ class Trace:
                 else:
                     values[node] = OPERATIONS[name](numbers, *given)
         return values
+
+    def substitute(self, inputs: Sequence[Any]) -> list[Any]:
+        """Return the entries of the result for inputs that are symbols of another graph."""
+        values = self.run(inputs)
+        return [values[node] for node in self.outputs]
 
     def gradients(self, values: list[Any], seeds: Mapping[int, Gradient]) -> dict[int, Gradient]:
         """The chain rule, forward from the gradients of the inputs, with the switches held."""

@@ -21,7 +21,7 @@ from vibref.chaos._sections import poincare_section
 from vibref.integration import Unbounded
 from vibref.integration._run import room, start_state
 from vibref.oscillators import Oscillator, System, TracingWarning
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 
 Model: TypeAlias = Oscillator | System
 MOST_RUNS = 1_000_000
@@ -219,7 +219,7 @@ def _each(
         return (work(*task) for task in tasks)
     from joblib import Parallel, delayed
 
-    compiled = isinstance(model, Model) and equations(model, width).traced
+    compiled = isinstance(model, Model) and Equations(model, width).traced
     pool = Parallel(
         jobs or -1, prefer="threads" if compiled else "processes", return_as="generator"
     )

@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import ArrayLike
 
 from vibref import InputError, _require
-from vibref._piecewise import Hints, landmarks
+from vibref._piecewise import Hints, breakpoints
 from vibref._pointwise import tabulated
 from vibref._types import Array
 from vibref.continua._field import SEARCHING
@@ -48,7 +48,7 @@ def features(name: str, function: Profile, end: float, advice: str) -> Array:
     sampled(name, function, np.array([0.0, end]))  # to refuse what is no such function
     token = SEARCHING.set(True)
     try:
-        return landmarks(name, function, 0.0, end, advice)
+        return breakpoints(name, function, 0.0, end, advice)
     finally:
         SEARCHING.reset(token)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vibref import ConvergenceError, InputError, _require
-from vibref._piecewise import NUDGE, Hints
+from vibref._piecewise import TIME_ROUND_OFF, Hints
 from vibref._pointwise import UNSUITED, differ, one_by_one
 from vibref._tracing import Trace
 from vibref._types import Array, Indices
@@ -243,7 +243,7 @@ def _monodromies(rates: Rates, edges: Array, steps: Array) -> Array:
     for (low, high), count in zip(pairwise(map(_alike, edges)), steps.astype(int), strict=True):
         if not count:
             continue
-        h, inset = (high - low) / count, np.minimum(NUDGE, (high - low) / 2)
+        h, inset = (high - low) / count, np.minimum(TIME_ROUND_OFF, (high - low) / 2)
         end = rates(low + inset, h)  # an end is taken just inside, on its own side of a jump
         for step in range(count):
             start, middle = end, rates(low + (step + 0.5) * h, h)

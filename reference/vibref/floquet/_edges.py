@@ -11,19 +11,16 @@ from typing import Any
 import numpy as np
 
 from vibref import InputError
-from vibref._piecewise import Hints, Watched, ask_for_hints, fitted
-from vibref._tracing import Trace
-from vibref._tracing._graph import SWITCHES, Graph
-from vibref._tracing._timeline import sharp
-from vibref._tracing._trace import ancestors
+from vibref._piecewise import Hints, TimeFunction, ask_for_hints, fit_pieces
+from vibref._tracing import SWITCHES, Graph, Trace, ancestors, steep_functions
 from vibref._types import Array, Indices
 
 WHOLE = np.array([0.0, 1.0])
 
 
-def watched(function: Callable[..., Any], name: str, owner: str, hinted: bool) -> Watched:
+def watched(function: Callable[..., Any], name: str, owner: str, hinted: bool) -> TimeFunction:
     """A function that returns nested lists, to be traced with their entries in a row."""
-    return Watched(partial(_entries, function), name, ask_for_hints(owner, hinted))
+    return TimeFunction(partial(_entries, function), name, ask_for_hints(owner, hinted))
 
 
 def of_trace(trace: Trace, period: float) -> Array:
@@ -40,7 +37,7 @@ def of_samples(values: Callable[[Array], Array], breaks: Array, samples: Array) 
         return np.concatenate([np.exp(np.sin(1.0 + np.arange(len(rows)))) @ rows for rows in parts])
 
     try:
-        return np.asarray(fitted("P", mixed, 0.0, 1.0, breaks, samples, 1e-9, 4096).x)
+        return np.asarray(fit_pieces("P", mixed, 0.0, 1.0, breaks, samples, 1e-9, 4096).x)
     except InputError:  # too rough to fit, so end a step at every sample
         return np.union1d(WHOLE, np.r_[breaks, samples])
 
@@ -48,7 +45,7 @@ def of_samples(values: Callable[[Array], Array], breaks: Array, samples: Array) 
 def switches_on(trace: Trace) -> set[int]:
     """The arguments, numbered from 0 for the time, on which the edges of a function depend."""
     nodes = [node for node in trace.live if trace.nodes[node][0] in SWITCHES]
-    nodes += [node for _, node in sharp(trace.nodes, trace.numbers, trace.live)]
+    nodes += [node for _, node in steep_functions(trace.nodes, trace.numbers, trace.live)]
     timed = tuple(node for node in nodes if 1 in ancestors(trace.nodes, (node,)))
     return {node - 1 for node in ancestors(trace.nodes, timed) if 0 < node <= trace.size}
 

@@ -9,7 +9,7 @@ import scipy.sparse
 from scipy.sparse.linalg import splu
 
 from vibref import ConvergenceError, InputError, _require
-from vibref._piecewise import NUDGE, SAMPLES, Hints
+from vibref._piecewise import SAMPLES, TIME_ROUND_OFF, Hints
 from vibref._pointwise import tabulated
 from vibref._types import Array
 from vibref.floquet import _edges
@@ -231,7 +231,7 @@ class LinearSystem:
                 {"terms": owner.terms} if isinstance(owner, _SecondOrder) else {name: function}
             )
         traces = [
-            _edges.watched(function, name, "the LinearSystem", hints != Hints()).trace_in_one()
+            _edges.watched(function, name, "the LinearSystem", hints != Hints()).trace_in_time()
             for name, function in functions.items()
             if function is not None
         ]
@@ -264,7 +264,7 @@ class LinearSystem:
             )
         panels, each, ends = _panels(edges, density, samples)
         while each * (len(panels) - 1) <= most:
-            maps = self._transitions(panels, each, size, NUDGE) * scale / scale[:, None]
+            maps = self._transitions(panels, each, size, TIME_ROUND_OFF) * scale / scale[:, None]
             if len(maps) > samples:
                 with np.errstate(over="ignore", invalid="ignore"):  # finite_product reports it
                     maps = np.array([product(part) for part in np.split(maps, ends)])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vibref import AccuracyWarning
-from vibref._piecewise import Watched, landmarks, warn
+from vibref._piecewise import TimeFunction, breakpoints, warn
 from vibref._types import Array
 
 
@@ -25,7 +25,7 @@ def warn_of_missed_pulses(
     if not callable(load):  # its caller will say so
         return
     advice = "once a step, which can miss a pulse: see that the steps are shorter than any"
-    marks = landmarks(name, load, 0.0, step * count, advice)
+    marks = breakpoints(name, load, 0.0, step * count, advice)
     if not len(marks):
         _warn_of_aliasing(name, load, values, step, count)
         return
@@ -54,7 +54,7 @@ def _warn_of_aliasing(
     """Warn of a sine or cosine with two steps or fewer in a period, unless it is a mere ripple."""
     if not count or type(load).__module__.startswith("scipy.interpolate"):
         return
-    trace = Watched(load, name, "").trace_in_one()
+    trace = TimeFunction(load, name, "").trace_in_time()
     if trace is None:
         return
     starts = step * np.unique(np.linspace(0, max(count - 2, 0), 256) // 1)

@@ -12,7 +12,7 @@ from vibref._errors import InputError
 from vibref._types import Array
 from vibref.integration._run import Outcome
 from vibref.oscillators import Oscillator, System
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 
 
 def adams(
@@ -26,8 +26,8 @@ def adams(
 
     if isinstance(model, Oscillator) and model.stops:
         raise InputError("the method 'adams' cannot handle stops")
-    timeline = equations(model, len(state)).timeline(times[0], times[-1])
-    edges = np.unique(np.concatenate([times[[0, -1]], timeline.breaks, timeline.marks]))
+    timeline = Equations(model, len(state)).timeline(times[0], times[-1])
+    edges = np.unique(np.concatenate([times[[0, -1]], timeline.breaks, timeline.refinement]))
     least = 4e-15 * np.abs(edges).max()
     errors: list[BaseException] = []
     calls, peak = 0, 0.0

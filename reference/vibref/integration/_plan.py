@@ -5,10 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vibref._tracing import Trace, _timeline
-from vibref._tracing._graph import SWITCHES, Graph, Symbol, combine, record, select, sign
-from vibref._tracing._operations import FUNCTIONS
-from vibref._tracing._trace import ancestors, partials
+from vibref._tracing import (
+    FUNCTIONS,
+    SWITCHES,
+    Graph,
+    Symbol,
+    Trace,
+    ancestors,
+    combine,
+    partials,
+    record,
+    select,
+    sign,
+    steep_functions,
+)
 from vibref._types import Array
 from vibref.integration import _layout as at
 from vibref.integration._program import Formula, Program, Watch, program
@@ -66,7 +76,7 @@ class _Planner:
         self.known = self.surfaces
         live = self._live()
         self._switches(live)
-        for kind, node in _timeline.sharp(graph.nodes, graph.numbers, live):
+        for kind, node in steep_functions(graph.nodes, graph.numbers, live):
             self.watches.append(Watch(SHARP[kind], graph.nodes[node][1][0], node))
         for number in sliding:
             self._slide(number)

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vibref._tracing._graph import SWITCHES, Node
-from vibref._tracing._operations import FUNCTIONS
+from vibref._tracing import FUNCTIONS, SWITCHES, Node
 from vibref.integration import _layout as at
 from vibref.integration._layout import ORDER
 from vibref.integration._series import ELEMENTARY

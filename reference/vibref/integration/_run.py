@@ -19,7 +19,7 @@ from vibref.integration._kernel import march
 from vibref.integration._methods import ORDERS, tableau
 from vibref.integration._plan import Plan, Planes, plan
 from vibref.oscillators import Oscillator, System
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 
 MOST_NUMBERS = 200_000_000  # in any one array
 MOST_NODES = 20_000  # of a graph to which sliding on one more switch is added
@@ -125,7 +125,7 @@ class Runner:
         max_steps: int | None = None,
         planes: Planes = None,
     ) -> None:
-        self.equations, self.width, self.planes = equations(model, width), width, planes
+        self.equations, self.width, self.planes = Equations(model, width), width, planes
         traced = self.equations.traced
         self.method = ("taylor" if traced else "dop853") if method is None else method
         if _require.one_of("method", self.method, ORDERS) == "taylor" and not traced:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vibref._tracing import Timeline, Trace
-from vibref._tracing._graph import Graph, combine
+from vibref._tracing import Graph, Timeline, Trace, combine
 from vibref._types import Array
 from vibref.oscillators import _own
 from vibref.oscillators._differences import returned
@@ -30,7 +29,9 @@ class Equations:
         if isinstance(model, System):
             self.parts = [(model, None, model._function.trace((), (width,), result=(width,)))]
         else:
-            self.parts = [(part, row, _own.trace(part, model.size)) for part, row in model._own]
+            self.parts = [
+                (part, row, _own.trace(part, model.size)) for part, row in model._user_forces
+            ]
             self.parts += [(part, row, part._trace()) for part, row in model._transients]
             if model._load:
                 self.parts.append((model._load, None, model._load.trace((), result=(model.size,))))
@@ -38,9 +39,9 @@ class Equations:
         self.traced = all(self.traces)
 
     @property
-    def kinked(self) -> bool:
+    def nonsmooth(self) -> bool:
         """Whether a force, ready-made or traced, switches with the state. Stops do not count."""
-        return self.trace.kinked
+        return self.trace.nonsmooth
 
     def jumps(self) -> bool:
         """Whether a force jumps at such a switch."""
@@ -67,7 +68,7 @@ class Equations:
             turns = np.arange(math.floor(start / period), math.ceil(end / period))
             declared = np.add.outer(period * turns, declared).ravel()
         breaks = np.union1d(found.breaks, declared[(declared > start) & (declared < end)])
-        return Timeline(breaks, found.marks, min(found.scale, self.model.max_step or math.inf))
+        return Timeline(breaks, found.refinement, min(found.scale, self.model.max_step or math.inf))
 
     def rates(self, times: ArrayLike, states: ArrayLike) -> Array:
         """x' away from the stops, for states of the shape (..., width)."""
@@ -90,7 +91,9 @@ class Equations:
         """The same for symbols, of which the frequency may be one."""
         model = self.model
         if isinstance(model, System):
-            return _replay(self.traces[0], [time, *state]) if self.traces[0] else self.width * [0.0]
+            return (
+                self.traces[0].substitute([time, *state]) if self.traces[0] else self.width * [0.0]
+            )
         size, q, v = model.size, state[: model.size], state[model.size :]
         forces, directions = [], []  # each force on the right-hand side, and its weights
         for term, row in model._terms:
@@ -105,9 +108,11 @@ class Equations:
             if isinstance(part, Custom | Coupled):
                 local = isinstance(part, Custom)
                 inputs = [combine(row.tolist(), x) for x in (q, v)] if local else state
-                forces += [-force for force in _replay(trace, inputs)]
+                forces += [-force for force in trace.substitute(inputs)]
             else:
-                forces += _replay(trace, [frequency * time % (2 * np.pi) if row is None else time])
+                forces += trace.substitute(
+                    [frequency * time % (2 * np.pi) if row is None else time]
+                )
             directions += list(np.eye(size)) if trace.result else [row]
         weights = np.vstack([-model.stiffness.T, -model.damping.T, *directions]).T
         causes = [*state, *forces]
@@ -137,13 +142,3 @@ class Equations:
                 forces[0] += returned("the transient load", part.function(time), ()) * row
         found[:, size:] = forces @ model.inverse_mass.T
         return found
-
-
-def equations(model: Oscillator | System, width: int) -> Equations:
-    """The equations of a model as its functions are now. Do not keep them between solves."""
-    return Equations(model, width)
-
-
-def _replay(trace: Trace, inputs: Sequence[Any]) -> list[Any]:
-    values = trace.run(inputs)
-    return [values[node] for node in trace.outputs]

@@ -70,7 +70,7 @@ class Oscillator:
     max_step: float | None
     inverse_mass: Array
     _terms: tuple[tuple[Term, Array], ...]
-    _own: tuple[tuple[Custom | Coupled, Array], ...]
+    _user_forces: tuple[tuple[Custom | Coupled, Array], ...]
     _harmonics: tuple[Array, Array, Array]  # orders, phases, and a row of amplitudes for each
     _transients: tuple[tuple[Transient | Recorded, Array], ...]
     _load: Function | None  # the function of the phase
@@ -122,7 +122,7 @@ class Oscillator:
     def ready_made(self) -> bool:
         """Whether the model holds no function of the user's."""
         functions = any(isinstance(part, Transient) for part, _ in self._transients)
-        return not (self._own or self._load or functions)
+        return not (self._user_forces or self._load or functions)
 
     @property
     def surfaces(self) -> tuple[Array, Array]:
@@ -154,7 +154,7 @@ class Oscillator:
         total = np.zeros(q.shape)
         for term, row in self._terms:
             total += term.force((v if term.on_velocity else q).dot(row))[..., None] * row
-        for part, row in self._own:
+        for part, row in self._user_forces:
             total += _own.force(part, row, q, v)
         return total
 
@@ -177,7 +177,7 @@ class Oscillator:
             slope = term.slope((v if term.on_velocity else q).dot(row))
             total = both[int(term.on_velocity)]
             total += slope[..., None, None] * (row[:, None] * row)
-        for part, row in self._own:
+        for part, row in self._user_forces:
             both += _own.derivatives(part, row, q, v)
         return both[0], both[1]
 
@@ -261,7 +261,9 @@ class Oscillator:
             rows = [np.ones(size) if isinstance(p, Coupled) else p.weights(size) for p in parts]
             placed = list(zip(parts, rows, strict=True))
             own["nonlinearities"] = parts
-            own["_own"] = tuple(pair for pair in placed if isinstance(pair[0], Custom | Coupled))
+            own["_user_forces"] = tuple(
+                pair for pair in placed if isinstance(pair[0], Custom | Coupled)
+            )
             own["_terms"] = tuple(
                 (term, row) for p, row in placed if hasattr(p, "terms") for term in p.terms()
             )

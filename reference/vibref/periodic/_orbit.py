@@ -10,7 +10,7 @@ from vibref import floquet
 from vibref._types import Array, ComplexArray, Indices
 from vibref.oscillators import Oscillator
 from vibref.oscillators._elements import Local
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 from vibref.periodic._scheme import Discretisation, Model, Motion, Scheme, ramp
 
 PEAK_TOLERANCE = 1e-8  # the relative error of interpolation above which an interval is subdivided
@@ -164,7 +164,7 @@ class Orbit:
     def _velocity(self, times: Array, states: Array) -> Array:
         if isinstance(self.model, Oscillator):
             return states[:, self.model.size :]
-        return equations(self.model, self._size).rates(times, states)
+        return Equations(self.model, self._size).rates(times, states)
 
     def _peak(self, row: Array, times: Array, states: Array, subdivisions: int) -> float:
         """By Hermite's cubic. Where that is too coarse, shooting integrates the interval anew."""

@@ -11,7 +11,7 @@ import scipy.linalg
 from vibref import ConvergenceError, InputError, _require, floquet
 from vibref._types import Array
 from vibref.oscillators import Oscillator
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 from vibref.periodic._linear import Factors
 from vibref.periodic._projection import Projection
 from vibref.periodic._scheme import (
@@ -148,7 +148,7 @@ class Segments(Discretisation):
         if self.width == 1:  # a rotating phase, which has only the trivial multiplier
             return floquet.Multipliers(np.empty(0, dtype=complex), float(steps.prod()))
         along = self.time_derivative(model, period, z).reshape(-1, self.width)
-        if equations(self.integrated(model), self.width).jumps():
+        if Equations(self.integrated(model), self.width).jumps():
             # Where the orbit sticks, the force law alone does not give its direction. The map of
             # the segment before does, since it carries the one direction into the next.
             along = np.roll((steps @ along[..., None])[..., 0], 1, axis=0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from vibref._types import Array
 from vibref.oscillators import Oscillator, System
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 
 TAYLOR_ORDER, TAYLOR_REACH = 20, 5.0  # a step of the integrator is about this over the fastest rate
 SCAN, CELLS = 16384, 256  # the samples of a load that cannot be traced, and the cells they fill
@@ -13,7 +13,7 @@ NEGLIGIBLE = 1e-6  # a harmonic of such a load, relative to its largest
 
 def is_compiled(model: Oscillator | System, width: int) -> bool:
     """Whether it is integrated without calls of Python."""
-    return equations(model, width).traced
+    return Equations(model, width).traced
 
 
 def suits_grid(model: Oscillator | System, points: int) -> bool:
@@ -23,9 +23,9 @@ def suits_grid(model: Oscillator | System, points: int) -> bool:
     if not callable(model.load):
         resolved = 2 * model._harmonics[0].max(initial=0) < points
         return bool(resolved) and not has_contacts(model)
-    traced, period = equations(model, 2 * model.size), model.period or 0.0
+    traced, period = Equations(model, 2 * model.size), model.period or 0.0
     timeline = traced.timeline(0.0, period)
-    if traced.kinked or timeline.scale < period / points or len(timeline.breaks):
+    if traced.nonsmooth or timeline.scale < period / points or len(timeline.breaks):
         return False
     # The load may still jump where its period ends, or have parts that the trace does not show.
     samples = scan(model, 4 * points if traced.traces[-1] else max(SCAN, 4 * points))
@@ -36,7 +36,7 @@ def suits_grid(model: Oscillator | System, points: int) -> bool:
 def has_contacts(model: Oscillator) -> bool:
     """Whether a force changes its law with the state."""
     return len(model.surfaces[1]) > 0 or (
-        bool(model._own) and equations(model, 2 * model.size).kinked
+        bool(model._user_forces) and Equations(model, 2 * model.size).nonsmooth
     )
 
 

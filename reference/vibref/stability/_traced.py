@@ -5,10 +5,7 @@ import math
 import numpy as np
 
 from vibref import ConvergenceError, InputError
-from vibref._tracing import Function, Trace
-from vibref._tracing._graph import SWITCHES, Graph
-from vibref._tracing._timeline import sharp
-from vibref._tracing._trace import ancestors
+from vibref._tracing import SWITCHES, Function, Graph, Trace, ancestors, steep_functions
 from vibref._types import Array
 from vibref.stability._flow import Law
 
@@ -24,7 +21,7 @@ def rough_formula(law: Law) -> Trace | None:
     if trace is None:
         return None
     switches = any(trace.nodes[node][0] in SWITCHES for node in trace.live)
-    if not switches and not any(sharp(trace.nodes, trace.numbers, trace.live)):
+    if not switches and not any(steep_functions(trace.nodes, trace.numbers, trace.live)):
         return None
     graph = Graph()
     result = trace.run(graph.leaves(3)[1:])[trace.outputs[0]]
@@ -37,7 +34,7 @@ def features(formula: Trace, omega: float, a: float) -> Array:
     (angle,) = graph.leaves(1)
     force = formula.run([angle, a * np.sin(angle), a * omega * np.cos(angle)])[formula.outputs[0]]
     found = Trace.of(graph, [force], ((),), ()).timeline(0, 2 * math.pi)
-    return np.concatenate([found.breaks, found.marks])
+    return np.concatenate([found.breaks, found.refinement])
 
 
 def reversed_in_time(formula: Trace) -> Trace:
@@ -53,7 +50,11 @@ def is_one_kink(formula: Trace) -> bool:
     if len(switches) != 1 or switches[0][0] != "sign":
         return False
     straight = {nodes[i][0] for i in ancestors(nodes, switches[0][1])} <= {"one", "input", "sum"}
-    return straight and not any(sharp(nodes, formula.numbers, formula.live)) and not formula.jumps()
+    return (
+        straight
+        and not any(steep_functions(nodes, formula.numbers, formula.live))
+        and not formula.jumps()
+    )
 
 
 def located_turn(formula: Trace, peak: float, size: float) -> tuple[Array, Array, float] | None:

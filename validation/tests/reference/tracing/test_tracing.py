@@ -15,7 +15,7 @@ from scipy.interpolate import CubicSpline
 
 from vibref import oscillators as osc
 from vibref._tracing import Function, TracingWarning
-from vibref.oscillators._equations import equations
+from vibref.oscillators._equations import Equations
 
 pytestmark = pytest.mark.filterwarnings("error")
 MATRIX = np.array([[2.0, -1, 0], [-1, 2, -1], [0, -1, 1]])
@@ -255,17 +255,17 @@ def test_every_break_is_found(function, breaks):
 )
 def test_marks_crowd_around_a_smooth_pulse(shape, width):
     found = Function(lambda t: shape((t - 73.1) / width), "it").trace(()).timeline(0, 100)
-    assert np.abs(found.marks - 73.1).min() < width
-    assert len(found.marks) < 2000
+    assert np.abs(found.refinement - 73.1).min() < width
+    assert len(found.refinement) < 2000
     assert width / 100 < found.scale < 2 * width
 
 
 def test_marks_find_the_peaks_of_a_high_power_and_a_sinusoid_needs_none():
-    marks = Function(lambda t: np.sin(t) ** 2000, "it").trace(()).timeline(0, 100).marks
+    marks = Function(lambda t: np.sin(t) ** 2000, "it").trace(()).timeline(0, 100).refinement
     peaks = np.pi * (np.arange(32) + 0.5)
     assert np.abs(marks[:, None] - peaks).min(axis=0).max() < 2 * 2000**-0.5
     plain = Function(lambda t: np.sin(50 * t), "it").trace(()).timeline(0, 100)
-    assert (len(plain.marks), plain.scale) == (0, pytest.approx(0.02))
+    assert (len(plain.refinement), plain.scale) == (0, pytest.approx(0.02))
 
 
 @pytest.mark.parametrize(
@@ -282,5 +282,5 @@ def test_marks_find_the_peaks_of_a_high_power_and_a_sinusoid_needs_none():
     ],
 )
 def test_a_kink_is_told_from_a_jump(law, kinked, jumps):
-    found = equations(osc.Oscillator(1, 0, 1, osc.Custom(law)), 2)
-    assert (found.kinked, found.jumps()) == (kinked, jumps)
+    found = Equations(osc.Oscillator(1, 0, 1, osc.Custom(law)), 2)
+    assert (found.nonsmooth, found.jumps()) == (kinked, jumps)
