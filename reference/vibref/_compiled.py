@@ -1,62 +1,159 @@
-"""Compiling an inner loop with numba. Import this only where such a loop is defined."""
+"""How the inner loops are compiled with numba. Import this only where such a loop is defined.
 
+Python calls a `cached` function, and that calls `inner`, `inlined` and `merged` ones. None of them
+takes liberties with rounding, or a chaotic result would depend on which process compiled it.
+
+Some of the options and classes that are used here are undocumented. A numba that lacks them gives
+the same results, and loses only speed or the disk cache. Under ``NUMBA_DISABLE_JIT=1``
+every function stays plain Python.
+"""
+
+import ast
+import ctypes
+import functools
+import hashlib
+import inspect
 import pickle
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, serialize
+from llvmlite import ir
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_caching: Any = caching  # numba documents no way to check its cache, so these classes extend it
+Callback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_int64)  # the type that `call` expects
+_numba: Any = numba
 
 
-class _CheckedCode(_caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Stores machine code with zlib's checksum, since running damaged code would crash Python."""
+def _if_known(**options: Any) -> dict[str, Any]:
+    """Return those of some undocumented options that the installed numba has."""
+    try:
+        known = _numba.core.cpu.CPUTargetOptions
+    except AttributeError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(known, name)}
 
-    def reduce(self, result: Any) -> bytes:
-        return zlib.compress(cast(Any, serialize).dumps(super().reduce(result)), 1)
 
-    def rebuild(self, context: Any, payload: bytes) -> Any:
-        return super().rebuild(context, pickle.loads(zlib.decompress(payload)))
+# A function that allocates no arrays needs no reference counts.
+NO_ALLOCATION = _if_known(_nrt=False, no_cfunc_wrapper=True)
 
 
-class _Cache(_caching.FunctionCache):  # type: ignore[misc]
-    """A cache whose failure costs only time: what it cannot read is compiled again."""
-
-    _impl_class = _CheckedCode
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise nearly anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):  # a full disk, or a damaged index that is read-only
-            super().save_overload(signature, result)
+def _jit(function: Function, **options: Any) -> Function:
+    """Compile on first use. A division by zero gives an infinity, as it does in NumPy."""
+    return cast(Function, _numba.njit(error_model="numpy", **options)(function))
 
 
 def cached(function: Function, **options: Any) -> Function:
-    """The function, compiled on first use and kept on disk if any place for that is writable."""
-    compiled: Any = numba.njit(**{"error_model": "numpy", **options})(function)
-    if compiled is not function:  # under NUMBA_DISABLE_JIT it is the plain function
-        with suppress(RuntimeError):  # a read-only installation, and no home either
-            compiled._cache = _Cache(function)
+    """Compile a function that Python calls, and keep it on disk if any place is writable.
+
+    It is compiled again when its module changes, or one of the same package that this imports.
+    """
+    compiled: Any = _jit(function, **options)
+    if compiled is not function:
+        with suppress(Exception):  # no place is writable, or this numba has other cache classes
+            compiled._cache = _checked_cache(function)
     return cast(Function, compiled)
 
 
-def inner(function: Function) -> Function:
-    """A function that only compiled code calls, and that allocates nothing.
+def inner(function: Function, **options: Any) -> Function:
+    """Compile a function that only compiled code calls, and that allocates no arrays."""
+    return _jit(function, **NO_ALLOCATION, **_if_known(no_cpython_wrapper=True, **options))
 
-    It then needs no entry from Python and no reference counts. The options for that are
-    undocumented and only save time, so those that this numba lacks are left out.
+
+def inlined(function: Function) -> Function:
+    """Compile a short `inner` function, whose machine code is copied into each of its callers."""
+    return inner(function, forceinline=True)
+
+
+def merged(function: Function) -> Function:
+    """Compile an `inner` function as part of its only caller, which shortens the compilation."""
+    return _jit(function, inline="always", **NO_ALLOCATION)
+
+
+def _checked_cache(function: Function) -> Any:
+    """Extend numba's disk cache, so that damaged or outdated code is compiled again.
+
+    numba itself would run damaged machine code, which crashes Python. It also looks for changes
+    only in the function's own file, and not in those of the functions that it calls.
     """
-    known = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
-    wanted = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    options: Any = {name: value for name, value in wanted.items() if hasattr(known, name)}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    caching, dumps = _numba.core.caching, _numba.core.serialize.dumps
+    plain_key, version = caching.FunctionCache._index_key, _source_digest(function.__module__)
+
+    class CheckedCode(caching.CompileResultCacheImpl):  # type: ignore[misc,name-defined]
+        def reduce(self, result: Any) -> bytes:
+            return zlib.compress(dumps(super().reduce(result)), 1)  # zlib adds a checksum
+
+        def rebuild(self, context: Any, payload: bytes) -> Any:
+            return super().rebuild(context, pickle.loads(zlib.decompress(payload)))
+
+    class CheckedCache(caching.FunctionCache):  # type: ignore[misc,name-defined]
+        _impl_class = CheckedCode
+
+        def _index_key(self, *arguments: Any) -> Any:
+            return plain_key(self, *arguments), version
+
+        def load_overload(self, *arguments: Any) -> Any:
+            try:
+                return super().load_overload(*arguments)
+            except Exception:  # unpickling a damaged file can raise nearly anything
+                with suppress(Exception):
+                    self.flush()
+                return None
+
+        def save_overload(self, *arguments: Any) -> None:
+            with suppress(Exception):  # a full disk, or a damaged index that is read-only
+                super().save_overload(*arguments)
+
+    return CheckedCache(function)
+
+
+@functools.cache
+def _source_digest(module: str) -> str:
+    """Hash the source of a module, and of all that it imports from its top-level package."""
+    package, names, digest = module.partition(".")[0], [module], hashlib.sha256()
+    for name in names:  # the list grows as imports are found
+        source = inspect.getsource(sys.modules[name])
+        digest.update(source.encode())
+        for node in ast.parse(source).body:
+            if isinstance(node, ast.ImportFrom) and f"{node.module}.".startswith(f"{package}."):
+                for alias in node.names:
+                    submodule = f"{node.module}.{alias.name}"
+                    imported = submodule if submodule in sys.modules else str(node.module)
+                    names += [] if imported in names else [imported]
+    return digest.hexdigest()
+
+
+def call(address: int, argument: int) -> int:
+    """Call the C function at an address. In this way one cached kernel serves every model."""
+    return int(Callback(int(address))(argument))
+
+
+def fma(a: Any, b: Any, c: Any) -> Any:
+    """Return a b + c, rounded only once if the processor has a fused multiply-add."""
+    return a * b + c
+
+
+def _call(context: Any, address: Any, argument: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.IntType(32), [ir.IntType(64)])
+        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), arguments[1:])
+
+    return numba.int32(numba.int64, numba.int64), emit
+
+
+def _fma(context: Any, a: Any, b: Any, c: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        double = ir.DoubleType()
+        kind = ir.FunctionType(double, 3 * [double])
+        fused = builder.module.declare_intrinsic("llvm.fmuladd", [double], kind)
+        return builder.call(fused, arguments)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), emit
+
+
+if _jit(fma) is not fma:  # in compiled code these two are single instructions
+    globals().update(call=intrinsic(_call), fma=intrinsic(_fma))

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from vibref._compiled import inner, merged
 from vibref._types import Array
-from vibref.integration._compile import compiled, merged
 from vibref.integration._layout import (
     BELL,
     CELL,
@@ -29,7 +29,7 @@ NEVER = 2.0
 SETTLED = 1e-6  # a bounce shorter than this share of a step ends the chatter
 
 
-@compiled
+@inner
 def first_event(work: Work, step: float, sharp: bool) -> tuple[float, int, float]:
     """How long the step can be, by the sharp functions or else by the surfaces.
 
@@ -76,7 +76,7 @@ def _resolved(u: Array, sharp: bool, step: float, run: Any, after_event: bool) -
     return step
 
 
-@compiled
+@inner
 def _holds(u: Array, step: float, tolerance: float) -> bool:
     size = abs(u[0]) + step * (abs(u[1]) + step * (abs(u[2]) + step * abs(u[3])))
     tail = abs(u[ORDER - 1]) + step * abs(u[ORDER])
@@ -141,7 +141,7 @@ def _crossing(work: Work, s: int, level: float, way: float, step: float) -> floa
     return first_root(gap)
 
 
-@compiled
+@inner
 def first_root(p: Array) -> float:
     """The first x in [0, 1] at which a polynomial with p(0) ≥ 0 turns negative, or NEVER.
 

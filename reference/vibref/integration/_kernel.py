@@ -1,26 +1,12 @@
 """The compiled loop: step, cut the step at the first event, and keep what was asked for."""
 
-import hashlib
-import inspect
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from vibref._compiled import cached
+from vibref._compiled import NO_ALLOCATION, cached, inner, merged
 from vibref._types import Array
-from vibref.integration import (
-    _compile,
-    _events,
-    _layout,
-    _rates,
-    _runge_kutta,
-    _series,
-    _switching,
-    _taylor,
-)
-from vibref.integration._compile import OPTIONS, compiled, merged
 from vibref.integration._events import first_event
 from vibref.integration._layout import (
     CHATTERS,
@@ -217,7 +203,7 @@ def _log(work: Work, job: Job, kind: int) -> int:
     return GOING
 
 
-@compiled
+@inner
 def _orthonormalise(row: Array, width: int, first: int, growth: Array) -> float:
     """Gram-Schmidt on the tangent vectors, adding ln |U_ii| to ``growth`` (Fey 6.4 and 6.14).
 
@@ -248,18 +234,9 @@ def _orthonormalise(row: Array, width: int, first: int, growth: Array) -> float:
     return math.sqrt(least / greatest) if greatest else 1.0
 
 
-def _entry() -> Callable[..., int]:
-    # numba's cache watches this file alone, but also the values that a function closes over. The
-    # digest of the other files therefore makes an edit of any of them recompile the kernel.
-    modules = _compile, _events, _layout, _rates, _runge_kutta, _series, _switching, _taylor
-    digest = hashlib.sha256("".join(map(inspect.getsource, modules)).encode()).digest()[:7]
-    version = int.from_bytes(digest)
-
-    def march(work, tableau, job):  # type: ignore[no-untyped-def]
-        _ = version
-        return _march(Work(*work), Tableau(*tableau), Job(*job))
-
-    return cached(march, nogil=True, **OPTIONS)
+def _entry(work: Any, tableau: Any, job: Any) -> int:
+    """Take plain tuples, whose types numba recognises much faster than those of named ones."""
+    return _march(Work(*work), Tableau(*tableau), Job(*job))
 
 
-march = _entry()  # takes plain tuples, whose types numba recognises much faster
+march = cached(_entry, nogil=True, **NO_ALLOCATION)

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from vibref.integration._compile import call, compiled
+from vibref._compiled import call, inner
 from vibref.integration._layout import CELL, FLOOR, PLANE, Work
 from vibref.integration._series import cell, recur
 
 
-@compiled
+@inner
 def rates(work: Work, time: float) -> None:
     """Put the rates of the state and the tangents in series[0] into series[1].
 
@@ -33,7 +33,7 @@ def rates(work: Work, time: float) -> None:
             series[0, watch.mode] = watch.kept
 
 
-@compiled
+@inner
 def note(work: Work) -> None:
     """Remember each watched argument, before something jumps."""
     series, run = work.series, work.run[0]
@@ -43,7 +43,7 @@ def note(work: Work) -> None:
         watch.seen = series[0, watch.slot]
 
 
-@compiled
+@inner
 def decide(work: Work, passed: int) -> None:
     """Give each switch whose argument has jumped the mode that fits, but for the one just passed.
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vibref import _require
+from vibref._compiled import Callback
 from vibref._errors import ConvergenceError, InputError
 from vibref._types import Array, Indices
 from vibref.integration import _layout as at
-from vibref.integration._compile import Callback
 from vibref.integration._kernel import march
 from vibref.integration._methods import ORDERS, tableau
 from vibref.integration._plan import Plan, Planes, plan

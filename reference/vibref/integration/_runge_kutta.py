@@ -2,14 +2,14 @@
 
 import math
 
+from vibref._compiled import inlined, inner
 from vibref._types import Array
-from vibref.integration._compile import compiled, inlined
 from vibref.integration._layout import ORDER, STAGES, START, TINY, Tableau, Work
 from vibref.integration._rates import rates
 from vibref.integration._series import orders
 
 
-@compiled
+@inner
 def attempt(work: Work, tableau: Tableau, step: float) -> float:
     """Try a step from series[0], and return its error as a share of what is allowed."""
     series, scratch, run = work.series, work.scratch, work.run[0]

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from vibref._compiled import fma, inlined, inner, merged
 from vibref._types import Array, Indices
-from vibref.integration._compile import compiled, fma, inlined, merged
 from vibref.integration._layout import (
     ADD_PRODUCT,
     ENTRY,
@@ -34,7 +34,7 @@ ELEMENTARY = (
 )
 
 
-@compiled
+@inner
 def recur(series: Array, tape: Any, terms: Indices, numbers: Array, low: int, high: int) -> None:
     """Fill the orders from low up to high, which is left out, in the result of each operation."""
     for k in range(low, high):
@@ -109,7 +109,7 @@ def convolve(series: Array, a: int, b: int, k: int, low: int, top: int, weighted
     return left + right
 
 
-@compiled
+@inner
 def _wide(series: Array, op: Any, terms: Indices, numbers: Array, k: int) -> None:
     """A sum or a product with the loop over the lanes innermost, where it is vectorised."""
     code, lanes = op.code - WIDE, op.lanes
@@ -131,7 +131,7 @@ def choose(condition: float, a: float, b: float) -> float:
     return a if condition != 0 else b
 
 
-@compiled
+@inner
 def _elementary(code: int, u: float) -> Any:
     """The function of this number in ELEMENTARY."""
     if code < 4:

@@ -6,8 +6,8 @@ With the reset R of an impact, a tangent vector δ therefore becomes R δ + (f�
 
 import math
 
+from vibref._compiled import inlined, inner, merged
 from vibref._types import Array
-from vibref.integration._compile import compiled, inlined, merged
 from vibref.integration._events import SETTLED
 from vibref.integration._layout import (
     BEFORE,
@@ -30,7 +30,7 @@ from vibref.integration._rates import decide, note, rates
 from vibref.integration._series import orders
 
 
-@compiled
+@inner
 def meet(work: Work, s: int, way: float, step: float) -> int:
     """Deal with watch s. Returns the kind of event, or minus the status that ends the run."""
     series, watch, run = work.series, work.watches[s], work.run[0]
@@ -85,7 +85,7 @@ def _pass(work: Work, s: int, way: float) -> int:
     return STICK if slides else CONTACT
 
 
-@compiled
+@inner
 def _speed(work: Work, slot: int) -> float:
     """The rate of a watched argument. It leaves the rates of the state in series[1]."""
     run = work.run[0]
@@ -142,7 +142,7 @@ def _strike(work: Work, s: int, step: float) -> bool:
     return bool(stays)
 
 
-@compiled
+@inner
 def _remove(normal: Array, factor: float, vector: Array, first: int, stride: int) -> None:
     """Take factor · y out of some displacements or velocities, as an impulse on the stop would."""
     size, y = len(normal) // 2, 0.0

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from vibref._compiled import call, fma, inlined, merged
 from vibref._types import Array
-from vibref.integration._compile import call, fma, inlined, merged
 from vibref.integration._layout import ORDER, TINY, Work
 from vibref.integration._series import orders, recur
 

@@ -157,10 +157,10 @@ def _machine_code(text: str, polish: bool) -> tuple[int, Any]:
     except RuntimeError:  # not every system tells
         features = ""
     # The processor that numba was told to compile for, or the two would round differently.
-    chosen: Any = numba.config
+    name, chosen = (getattr(numba.config, key, None) for key in ("CPU_NAME", "CPU_FEATURES"))
     machine = target.create_target_machine(
-        chosen.CPU_NAME or llvm.get_host_cpu_name(),
-        features if chosen.CPU_FEATURES is None else chosen.CPU_FEATURES,
+        name or llvm.get_host_cpu_name(),
+        features if chosen is None else chosen,
         opt=int(polish),
         jit=True,
     )

@@ -82,36 +82,6 @@ def test_a_read_only_installation_caches_at_home_or_not_at_all(site, tmp_path, h
     assert any(home.rglob("*.nbi")) == home_is_writable
 
 
-DAMAGE = {
-    "an index cut short": ("*.nbi", lambda data: data[: len(data) // 2]),
-    "empty code": ("*.nbc", lambda data: b""),
-    "a hole in the code": ("*.nbc", lambda data: data[:300] + bytes(600) + data[900:]),
-}
-SQUARE = """
-from vibref._compiled import cached
-
-@cached
-def square(x):
-    return x * x
-
-print(square(3.0), sum(square.stats.cache_hits.values()))
-"""
-
-
-@pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_cache_is_compiled_again_and_then_mended(tmp_path, damage):
-    def result_and_cache_hits():
-        return finish(start(tmp_path, "square.py")).split()
-
-    (tmp_path / "square.py").write_text(SQUARE)
-    assert result_and_cache_hits() == ["9.0", "0"]
-    pattern, spoil = DAMAGE[damage]
-    (path,) = tmp_path.rglob(pattern)
-    path.write_bytes(spoil(path.read_bytes()))
-    assert result_and_cache_hits() == ["9.0", "0"]
-    assert result_and_cache_hits() == ["9.0", "1"]
-
-
 @pytest.mark.parametrize(
     ("variables", "encoding", "text"),
     [
