@@ -32,18 +32,19 @@ def arguments(function):
 
 
 def members(kind):
-    """The public methods and attributes that vibref gives a class, each with its arguments."""
+    """The public methods of a class, and None for each attribute, as far as vibref gives them."""
     own = [base for base in kind.__mro__ if base.__module__.startswith("vibref")]
     names = {name for base in own for name in (*vars(base), *inspect.get_annotations(base))}
     found = {name: getattr(kind, name, None) for name in sorted(names)}
     return {
-        name: arguments(item) if inspect.isroutine(item) else None
+        name: item if inspect.isroutine(item) else None
         for name, item in found.items()
         if not name.startswith("_") or name == "__call__"
     }
 
 
-def python_names():
+def public_items():
+    """Each public function, class and method by its full name, and None for any other name."""
     subjects = [item.name for item in pkgutil.iter_modules(vibref.__path__) if item.ispkg]
     modules = [
         "vibref",
@@ -52,16 +53,29 @@ def python_names():
         "vibref_validation",
         *(f"vibref_validation.{tool}" for tool in ("baseline", "checks", "grading")),
     ]
-    face = {}
+    items = {}
     for module in map(importlib.import_module, modules):
         for name in module.__all__:
             item, path = getattr(module, name), f"{module.__name__}.{name}"
-            face[path] = (
-                arguments(item) if inspect.isclass(item) or inspect.isroutine(item) else None
-            )
+            items[path] = item if inspect.isclass(item) or inspect.isroutine(item) else None
             if inspect.isclass(item):
-                face |= {f"{path}.{member}": value for member, value in members(item).items()}
-    return face
+                items |= {f"{path}.{member}": value for member, value in members(item).items()}
+    return items
+
+
+def python_names():
+    return {name: arguments(item) for name, item in public_items().items()}
+
+
+def defaults():
+    """The default of each argument, where that is a number, a word or a truth value."""
+    return {
+        f"{name}({parameter.name})": parameter.default
+        for name, item in public_items().items()
+        if arguments(item)
+        for parameter in inspect.signature(item).parameters.values()
+        if isinstance(parameter.default, int | float | str)
+    }
 
 
 def flags():
@@ -108,7 +122,7 @@ def baseline_cases():
     return {f"{case.exercise}/{case.name}": case.parameters for case in baseline.load()}
 
 
-PARTS = (python_names, flags, exercises, baseline_cases)
+PARTS = (python_names, defaults, flags, exercises, baseline_cases)
 
 if __name__ == "__main__":
     for part in PARTS:

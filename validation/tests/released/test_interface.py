@@ -72,6 +72,11 @@ def test_functions_classes_and_attributes_keep_their_names_and_arguments(release
     ]
 
 
+def test_arguments_keep_their_defaults(release):
+    then, now = then_and_now(release, face.defaults)
+    assert {name: now[name] for name in then} == {name: unrounded(then[name]) for name in then}
+
+
 def test_commands_keep_their_flags(release):
     then, now = then_and_now(release, face.flags)
     for command, flags in then.items():
