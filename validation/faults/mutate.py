@@ -1,11 +1,12 @@
 """Run the tests against a random sample of Cosmic Ray's mutants of the reference.
 
     pip install cosmic-ray
-    python validation/faults/mutate.py [SUBJECT ...] [--share 0.01] [--seed 0] [-j N]
+    python validation/faults/mutate.py [SUBJECT ...] [--fraction 0.01] [--seed 0] [-j N]
 
 Mutants that swap in a bitwise operator, ``is``, ``%`` or ``//`` are left out: they rarely look like
-a real slip, and would flatter the score. Each mutant meets the doctests and the properties of its
-subject. The published claims and the frozen baseline take no part.
+a real slip, and would flatter the score. Each mutant meets the doctests and the tests of its
+subject, and then those of the public interface. The published claims and the frozen baseline take
+no part.
 """
 
 import argparse
@@ -24,8 +25,21 @@ from cosmic_ray.plugins import get_operator, operator_names
 from trial import ROOT, first_failure
 
 FLATTERING = re.compile(r"Bit|Shift|_Is|_Mod$|FloorDiv$|Invert$|ExceptionReplacer|Variable")
-TESTS = "validation/tests/reference"
-SUBJECTS = sorted(path.parent.name for path in ROOT.glob("reference/vibref/*/__init__.py"))
+SOURCE, TESTS = ROOT / "reference/vibref", "validation/tests/reference"
+# A subject is a package or a shared module. A public package's tests are in a folder of its name.
+SUBJECTS = {
+    path.parent.name: f"{TESTS}/{path.parent.name}" for path in SOURCE.glob("[a-z]*/__init__.py")
+} | {
+    "_compiled.py": f"{TESTS}/integration",
+    "_piecewise.py": f"{TESTS}/tracing",
+    "_pointwise.py": f"{TESTS}/tracing",
+    "_require.py": f"{TESTS}/test_checks_of_arguments.py",
+    "_tracing": f"{TESTS}/tracing",
+}
+INTERFACE = [
+    f"{TESTS}/test_public_face.py",
+    "validation/tests/released/test_interface.py::test_arguments_keep_their_defaults",
+]
 
 
 @dataclass(frozen=True)
@@ -64,42 +78,53 @@ def mutants(path: Path) -> Iterator[Mutant]:
                 yield Mutant(path, name, occurrence, start[0])
 
 
-def draw(subject: str, share: float, seed: str) -> tuple[list[Mutant], int]:
+def draw(subject: str, fraction: float, seed: str) -> tuple[list[Mutant], int]:
     """A sample of a subject's mutants, and the number of them all."""
-    files = sorted(ROOT.glob(f"reference/vibref/{subject}/*.py"))
+    files = sorted((SOURCE / subject).glob("*.py")) or [SOURCE / subject]
     population = [mutant for path in files for mutant in mutants(path)]
     chance = random.Random(f"{seed}/{subject}")
-    return [mutant for mutant in population if chance.random() < share], len(population)
+    return [mutant for mutant in population if chance.random() < fraction], len(population)
 
 
-def fate(mutant: Mutant) -> str:
+def killer(mutant: Mutant) -> str:
     """The test that kills a mutant, or "" if it survives."""
-    subject = mutant.path.parent.name
-    tests = [f"reference/vibref/{subject}", f"{TESTS}/{subject}"]
-    tests.append(f"{TESTS}/test_public_face.py::test_public_names[{subject}]")
+    subject = mutant.path.relative_to(SOURCE).parts[0]
+    tests = [f"reference/vibref/{subject}", SUBJECTS[subject], *INTERFACE]
     return first_failure(tests, {mutant.file: mutant.text()}, timeout=150)
+
+
+def score(subject: str, sample: list[Mutant], jobs: int) -> int:
+    """Print the fate of each mutant, and return the number killed."""
+    killers = []
+    with ThreadPoolExecutor(jobs) as pool:
+        for mutant, test in zip(sample, pool.map(killer, sample), strict=True):
+            killers += [test] if test else []
+            print(f"killed: {mutant}\n    by {test}" if test else f"SURVIVED: {mutant}", flush=True)
+    named = sorted({test for test in killers if ".py" in test})
+    if named and (broken := first_failure(named, {})):
+        raise SystemExit(f"this test of {subject} fails without any mutant: {broken}")
+    return len(killers)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("subjects", nargs="*", help=f"of {', '.join(SUBJECTS)}; all by default")
-    parser.add_argument("--share", type=float, default=0.01, help="the chance of each mutant")
+    names = sorted(SUBJECTS)
+    parser.add_argument("subjects", nargs="*", help=f"of {', '.join(names)}; all by default")
+    parser.add_argument(
+        "--fraction", "--share", type=float, default=0.01, help="the chance of each mutant"
+    )
     parser.add_argument("--seed", default="0")
     parser.add_argument("-j", "--jobs", type=int, default=1)
     arguments = parser.parse_args()
     if unknown := set(arguments.subjects) - set(SUBJECTS):
         parser.error(f"there is no subject {', '.join(sorted(unknown))}")
-    for subject in arguments.subjects or SUBJECTS:
-        sample, population = draw(subject, arguments.share, arguments.seed)
-        killers = []
-        with ThreadPoolExecutor(arguments.jobs) as pool:
-            for mutant, killer in zip(sample, pool.map(fate, sample), strict=True):
-                killers += [killer] if killer else []
-                print(f"killed: {mutant}\n    by {killer}" if killer else f"SURVIVED: {mutant}")
-        named = sorted({killer for killer in killers if ".py" in killer})
-        if named and (broken := first_failure(named, {})):
-            raise SystemExit(f"this fails without any mutant: {broken}")
-        print(f"{subject}: {len(killers)} of {len(sample)} killed, of {population} mutants")
+    all_killed = all_drawn = 0
+    for subject in arguments.subjects or names:
+        sample, population = draw(subject, arguments.fraction, arguments.seed)
+        killed = score(subject, sample, arguments.jobs)
+        print(f"{subject}: {killed} of {len(sample)} killed, of {population} mutants", flush=True)
+        all_killed, all_drawn = all_killed + killed, all_drawn + len(sample)
+    print(f"in all: {all_killed} of {all_drawn} killed")
 
 
 if __name__ == "__main__":
