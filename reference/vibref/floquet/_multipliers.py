@@ -35,17 +35,17 @@ class Multipliers:
 
     @property
     def largest(self) -> float:
-        """The largest modulus."""
+        """The largest modulus of a multiplier."""
         return float(np.abs(self.values).max(initial=0.0))
 
     @property
     def unstable_count(self) -> int:
-        """How many lie outside the unit circle, by more than ``margin``."""
+        """The number of multipliers that lie outside the unit circle by more than ``margin``."""
         return int(np.count_nonzero(np.abs(self.values) > 1 + self.margin))
 
     @property
     def stable(self) -> bool:
-        """Whether none lies outside the unit circle. An undamped motion can be stable too."""
+        """Whether no multiplier lies outside the unit circle. An undamped motion can be stable."""
         return self.unstable_count == 0
 
 
@@ -103,7 +103,7 @@ def multipliers(steps: ArrayLike, *, along: ArrayLike | None = None) -> Multipli
 
 
 def product(steps: Array) -> Array:
-    """The product along the first axis, later factors on the left, by halving their number."""
+    """Multiply the matrices along the first axis in pairs, with later factors on the left."""
     while len(steps) > 1:
         pairs = steps[1::2] @ steps[:-1:2]
         if len(steps) % 2:
@@ -114,7 +114,7 @@ def product(steps: Array) -> Array:
 
 @np.errstate(over="ignore", invalid="ignore")
 def finite_product(steps: Array) -> Array:
-    """The same, unless it overflows."""
+    """Multiply transition matrices, later factors on the left, and report an overflow."""
     matrix = _by_substitution(steps) if steps.shape[1] <= SMALL < len(steps) else product(steps)
     if np.count_nonzero(np.isfinite(matrix)) < matrix.size:
         raise ConvergenceError("the motion grows by more than 1e308 within one period", steps)
@@ -141,7 +141,7 @@ def _by_substitution(steps: Array) -> Array:
 
 
 def _eigenvalues(matrix: Array) -> ComplexArray:
-    """By falling modulus. For a small matrix, ``eigvals`` takes several times LAPACK's time."""
+    """The eigenvalues by decreasing modulus. LAPACK is far faster than NumPy for a small matrix."""
     import scipy.linalg
 
     real, imaginary, _, _, failed = scipy.linalg.lapack.dgeev(
@@ -163,17 +163,20 @@ def _stack(steps: ArrayLike) -> Array:
 
 
 def _deflated(stack: Array, matrix: Array, along: Array) -> tuple[Array, float]:
-    """The map between sections across the orbit, and the stretching along it."""
+    """The Jacobian of the Poincaré map across the orbit, and the multiplier along the orbit."""
     size = len(matrix)
     if size < 2 or along.shape not in ((size,), (len(stack), size)):
         wanted = f"({size},) or ({len(stack)}, {size})"
-        raise InputError(f"along needs two states or more, and the shape {wanted}: {along.shape}")
+        raise InputError(
+            f"along needs two or more states and the shape {wanted}, not {along.shape}"
+        )
     if not along.any(axis=-1).all():
         raise InputError("along must not be zero: an equilibrium has no direction of motion")
     if along.ndim == 1:
         stack, along = matrix[None], along[None]
-    # Right angles need a scale. The product cannot give it, since sticking leaves it rows of zeros.
+    # Orthogonality depends on the units. They come from the steps, since sticking can leave rows
+    # of zeros in the product.
     units = natural_scale(np.abs(stack).sum(axis=0))
     bases = np.linalg.qr((along / units)[:, :, None], mode="complete")[0]
-    turned = np.roll(bases, -1, axis=0).mT @ (stack * units / units[:, None]) @ bases
-    return finite_product(turned[:, 1:, 1:]), float(np.prod(turned[:, 0, 0]))
+    rotated = np.roll(bases, -1, axis=0).mT @ (stack * units / units[:, None]) @ bases
+    return finite_product(rotated[:, 1:, 1:]), float(np.prod(rotated[:, 0, 0]))

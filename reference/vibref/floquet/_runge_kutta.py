@@ -1,16 +1,14 @@
-"""What the solvers of x' = P(t) x share: reading P, scaling the states, and one step."""
+"""What the solvers of x' = P(t) x share: one Runge-Kutta step, its error, and the scaling."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
-from vibref import InputError
 from vibref._types import Array
 from vibref.floquet._multipliers import natural_scale
 
-MOST_STATES = 200
+STEPS_PER_RADIAN = 4  # of the fastest motion, on the coarsest grid: well inside the stable range
+CHUNK = 2**16  # matrix entries that are worked on at once, few enough for the processor's cache
 
 
 def runge_kutta(
@@ -18,55 +16,46 @@ def runge_kutta(
     middle: Array,
     end: Array,
     state: Array,
-    times: Callable[[Array, Array], Array] = np.matmul,
+    multiply: Callable[[Array, Array], Array] = np.matmul,
 ) -> Array:
     """One classical step of X' = P X, from h P at its start, middle and end.
 
     From the identity it gives Khang's matrix (18), with the later factor of each product on the
-    left. ``times`` multiplies two matrices.
+    left. ``multiply`` is the matrix product.
     """
-    k1 = times(start, state)
-    k2 = times(middle, state + k1 / 2)
-    k3 = times(middle, state + k2 / 2)
-    k4 = times(end, state + k3)
+    k1 = multiply(start, state)
+    k2 = multiply(middle, state + k1 / 2)
+    k3 = multiply(middle, state + k2 / 2)
+    k4 = multiply(end, state + k3)
     return state + (k1 + 2 * (k2 + k3) + k4) / 6
 
 
-def entries(name: str, value: Any, shape: tuple[int | None, ...], count: int) -> Array:
-    """A vector or a square matrix whose entries are numbers or rows of ``count`` values.
+def refined(steps: int) -> int:
+    """The number of steps of the next grid, which is one more than twice as many.
 
-    The result has those values along its last axis. None in ``shape`` stands for any size.
+    Exactly twice as many would nest the grids. Both could then alias a high harmonic in the same
+    way, and agree on a wrong result.
     """
-    filled = None
-    with suppress(TypeError, ValueError):
-        size, rows = len(value), value if len(shape) == 2 else [value]
-        if shape[0] in (None, size) and 0 < size <= MOST_STATES and set(map(len, rows)) == {size}:
-            table = np.empty((len(rows), size, count))
-            for i, row in enumerate(rows):
-                for j, entry in enumerate(row):
-                    np.copyto(table[i, j], entry)
-            filled = table if len(shape) == 2 else table[0]
-    if filled is not None:
-        if not np.isfinite(filled).all():
-            raise InputError(f"{name} must be finite, but holds NaN or infinity")
-        return filled
-    length = shape[0] or f"n, at most {MOST_STATES},"
-    layout = f"{length} rows of {shape[0] or 'n'}" if len(shape) == 2 else length
-    raise InputError(f"{name} must give {layout} entries, each a real number or {count} of them")
+    return 2 * steps + 1
 
 
-def natural_units(sizes: Iterable[Array], widths: Array) -> tuple[Array, Array]:
-    """Units in which the states are of like size, and a bound on the rates of P in each interval.
+def richardson_error(fine: Array, coarse: Array, ratio: float) -> Array:
+    """Estimate the error of the finer of two results of order 4, whose steps have this ratio."""
+    return (coarse - fine) / (ratio**4 - 1)
 
-    For each interval, ``sizes`` has the largest size of each entry of P.
+
+def natural_units(magnitudes: Iterable[Array], widths: Array) -> tuple[Array, Array]:
+    """A unit for each state that balances P, and a bound on P's eigenvalues in each interval.
+
+    For each interval of the given widths, ``magnitudes`` has the largest modulus of each entry.
     """
     total, rates = np.zeros(()), []
-    for size, width in zip(sizes, widths, strict=True):
-        total = total + size * width
-        rates.append(np.abs(np.linalg.eigvals(size)).max())
+    for magnitude, width in zip(magnitudes, widths, strict=True):
+        total = total + magnitude * width
+        rates.append(np.abs(np.linalg.eigvals(magnitude)).max())
     return natural_scale(total), np.array(rates)
 
 
 def scattered(count: int) -> Array:
-    """Shares of an interval that are out of step with every harmonic, and off its ends."""
+    """Points inside (0, 1) that are spread by the golden ratio, so as to alias no low harmonic."""
     return np.asarray((np.arange(count) * 0.618 + 0.01) % 1)

@@ -1,3 +1,5 @@
+from ._crank_forces import FreeForces as FreeForces
+from ._crank_forces import JointForces as JointForces
 from ._engine import InlineEngine as InlineEngine
 from ._engine import Unbalance as Unbalance
 from ._four_bar import FourBar as FourBar
@@ -7,8 +9,6 @@ from ._link import BalanceMasses as BalanceMasses
 from ._link import Link as Link
 from ._motion import MechanismMotion as MechanismMotion
 from ._motion import Motion as Motion
-from ._slider_crank import FreeForces as FreeForces
-from ._slider_crank import JointForces as JointForces
 from ._slider_crank import SliderCrank as SliderCrank
 from ._torque import Flywheel as Flywheel
 from ._torque import Harmonics as Harmonics

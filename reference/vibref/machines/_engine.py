@@ -92,8 +92,8 @@ class InlineEngine:
             The vector of each cylinder, and the resultants.
         """
         mass = self._reciprocating(order) + (self.cylinder.rotating_mass if order == 1 else 0)
-        size = mass * _require.real("speed", speed) ** 2 * self.cylinder.crank.length
-        forces = size * np.exp(1j * order * self.cranks)
+        amplitude = mass * _require.real("speed", speed) ** 2 * self.cylinder.crank.length
+        forces = amplitude * np.exp(1j * order * self.cranks)
         return Unbalance(forces, forces * self.positions)
 
     def balance_masses(self, planes: ArrayLike, radius: float, share: float = 0.0) -> BalanceMasses:
@@ -115,7 +115,7 @@ class InlineEngine:
             The mass in each plane, and the angle by which it leads the crank angle.
         """
         pistons = _require.real("share", share, "[0, 1]") * self._reciprocating(1)
-        return self._opposed(self.cylinder.rotating_mass + pistons, 1, planes, radius)
+        return self._cancelling(self.cylinder.rotating_mass + pistons, 1, planes, radius)
 
     def exciter(self, order: int, planes: ArrayLike, radius: float) -> BalanceMasses:
         """Size contra-rotating discs that cancel the pistons' force and moment of one order.
@@ -137,14 +137,17 @@ class InlineEngine:
         BalanceMasses
             The mass on one disc of each plane, and its angle.
         """
-        return self._opposed(self._reciprocating(order) / (2 * order**2), order, planes, radius)
+        return self._cancelling(self._reciprocating(order) / (2 * order**2), order, planes, radius)
 
     def _reciprocating(self, order: int) -> float:
+        """The mass that, times r ω², gives the amplitude of a piston's force of this order."""
         secondary = _require.whole("order", order, 1, 2) == 2
         return self.cylinder.reciprocating_mass * (self.cylinder.ratio if secondary else 1)
 
-    def _opposed(self, mass: float, order: int, planes: ArrayLike, radius: float) -> BalanceMasses:
-        """What cancels a mass at every crank pin, shared between the planes as by a lever."""
+    def _cancelling(
+        self, mass: float, order: int, planes: ArrayLike, radius: float
+    ) -> BalanceMasses:
+        """The two masses that cancel a mass at every crank pin, by the lever rule."""
         near, far = _require.array("planes", planes, (2,))
         if near == far:
             raise InputError("planes must differ: masses in one plane cannot cancel a moment")

@@ -10,6 +10,8 @@ from vibref import InputError, _require
 from vibref.machines._link import Link, require_links
 from vibref.machines._motion import MechanismMotion, assembled, direction, drive
 
+IN_LINE = 1e-12  # of the total length: this close, coupler and rocker count as in line
+
 
 @dataclass(frozen=True)
 class FourBar:
@@ -52,7 +54,7 @@ class FourBar:
                 f"the linkage cannot close: its longest link, {max(g, a, b, c):g} m, "
                 "is no shorter than the other three together"
             )
-        if min(abs(g - a) - abs(b - c), b + c - g - a) <= 1e-12 * total:
+        if min(abs(g - a) - abs(b - c), b + c - g - a) <= IN_LINE * total:
             raise InputError(
                 f"the crank cannot turn fully: its pin is {abs(g - a):g} to {g + a:g} m from the "
                 f"rocker's pivot, and coupler and rocker fall in line at {abs(b - c):g} "
@@ -84,19 +86,21 @@ class FourBar:
         d = np.abs(diagonal)
         heading = np.angle(diagonal) if g > a else crank[0] + np.angle(-diagonal / pin[0]) - np.pi
         side = 1 if self.branch == "left" else -1
-        height = side * np.sqrt((b + c - d) * (b + c + d) * (d + b - c) * (d - b + c))  # times 2d
+        # Heron's formula gives 2 d times the height of the triangle of coupler and rocker.
+        height = side * np.sqrt((b + c - d) * (b + c + d) * (d + b - c) * (d - b + c))
         coupler = heading + np.arctan2(height, d**2 + b**2 - c**2)
         rocker = heading + np.arctan2(height, b**2 - c**2 - d**2)
         u, v = b * np.exp(1j * coupler), c * np.exp(1j * rocker)
-        # The loop pin + u = g + v, differentiated, is i u x - i v y = -known, for the rates x, y.
-        across = np.stack([v.conj(), u.conj()]) / (u * v.conj()).imag
-        rates = (pin[1] * across).real
-        gains = ((pin[2] - rates[0] ** 2 * u + rates[1] ** 2 * v) * across).real
-        turning = np.stack([np.stack([coupler, rocker]), rates, gains], axis=1)
+        # Each derivative of the loop equation pin + u = g + v has the form known + i u x = i v y,
+        # where x and y are derivatives of the two angles. Cramer's rule gives Re(known * inverse).
+        inverse = np.stack([v.conj(), u.conj()]) / (u * v.conj()).imag
+        rates = (pin[1] * inverse).real
+        accelerations = ((pin[2] - rates[0] ** 2 * u + rates[1] ** 2 * v) * inverse).real
+        links = np.stack([np.stack([coupler, rocker]), rates, accelerations], axis=1)
         pivot = np.zeros_like(crank)
         pivot[0] = g
         return assembled(
             (self.crank, 0 * pin, crank),
-            (self.coupler, pin, turning[0]),
-            (self.rocker, pivot, turning[1]),
+            (self.coupler, pin, links[0]),
+            (self.rocker, pivot, links[1]),
         )

@@ -10,6 +10,9 @@ from vibref import InputError, _require, floquet
 from vibref._types import Array
 from vibref.machines._motion import MechanismMotion
 
+ROUND_OFF = 1e-14  # a sum below this fraction of its terms is 0: the mechanism is balanced
+SAMPLES = 3600  # in a revolution, in the search for jumps and pulses in a motion
+
 
 def support_matrix(points: ArrayLike, horizontal: float, vertical: float) -> Array:
     """Build the stiffness or damping matrix of a frame's supports.
@@ -37,10 +40,10 @@ def support_matrix(points: ArrayLike, horizontal: float, vertical: float) -> Arr
            [20.,  0., 80.]])
     """
     x, y = _require.array("points", points, (None, 2)).T
-    along, up = np.array([1 + 0 * x, 0 * x, -y]), np.array([0 * x, 1 + 0 * x, x])
+    along_x, along_y = np.array([1 + 0 * x, 0 * x, -y]), np.array([0 * x, 1 + 0 * x, x])
     horizontal = _require.real("horizontal", horizontal, "[0, inf)")
     vertical = _require.real("vertical", vertical, "[0, inf)")
-    return np.asarray(horizontal * along @ along.T + vertical * up @ up.T)
+    return np.asarray(horizontal * along_x @ along_x.T + vertical * along_y @ along_y.T)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -120,11 +123,11 @@ class Frame:
         )
 
         def total(*terms: Array, weights: Array = links.masses) -> Array:
-            """Over the links. What cancels to rounding is zero, so that balance is exact."""
-            value, size = (
+            """The weighted sum over the links. It is exactly 0 if only rounding is left."""
+            value, magnitude = (
                 np.einsum("i,i...", weights, sum(t)) for t in (terms, map(np.abs, terms))
             )
-            return np.where(np.abs(value) <= 1e-14 * size, 0.0, value)
+            return np.where(np.abs(value) <= ROUND_OFF * magnitude, 0.0, value)
 
         mass, damping, stiffness = np.zeros((3, 3, 3, *x.shape[1:]))
         mass[0, 0] = mass[1, 1] = self.mass + links.masses.sum()
@@ -156,9 +159,11 @@ class Frame:
             A system with periodic coefficients, whose state is (q, q').
         """
         speed = _require.real("speed", speed)
-        if not speed or not callable(motion):
-            raise InputError("speed must not be 0, and motion must be a function: mechanism.motion")
+        if not speed:
+            raise InputError("speed must not be 0: a crank at rest has no period")
+        if not callable(motion):
+            raise InputError("motion must be a function such as mechanism.motion")
         period = 2 * np.pi / abs(speed)
         return floquet.LinearSystem.second_order(
-            period, lambda t: self.equations(motion(speed * t, speed)), max_step=period / 3600
+            period, lambda t: self.equations(motion(speed * t, speed)), max_step=period / SAMPLES
         )

@@ -68,9 +68,9 @@ class Link:
         """
         mass = _require.real("mass", mass, "[0, inf)")
         place = _require.real("radius", radius) * np.exp(1j * _require.real("angle", angle))
-        share = mass / (self.mass + mass) if mass else 0.0
-        arm = self.arm + share * (place - self.arm)
-        inertia = self.inertia + self.mass * share * abs(place - self.arm) ** 2
+        fraction = mass / (self.mass + mass) if mass else 0.0
+        arm = self.arm + fraction * (place - self.arm)
+        inertia = self.inertia + self.mass * fraction * abs(place - self.arm) ** 2
         return type(self)(self.length, self.mass + mass, arm.real, inertia, arm.imag)
 
     def two_masses(self) -> Array:
@@ -86,8 +86,8 @@ class Link:
         >>> Link(0.2, mass=1.0, centre=0.05).two_masses()
         array([0.75, 0.25])
         """
-        share = self._share()
-        return np.array([self.mass * (1 - share), self.mass * share])
+        fraction = self._relative_centre()
+        return np.array([self.mass * (1 - fraction), self.mass * fraction])
 
     def three_masses(self) -> Array:
         """Replace the link by point masses that keep its moment of inertia too: Meijers (2.10).
@@ -98,15 +98,16 @@ class Link:
             The masses at the first joint, the centre of mass and the second joint, in kg. The
             middle one is negative if the link has more inertia than the two-mass model.
         """
-        share = self._share()
-        if share in (0, 1):
+        fraction = self._relative_centre()
+        if fraction in (0, 1):
             raise InputError("centre must not lie on a joint: two of the three masses would merge")
-        first, last = self.inertia / self.length**2 / np.array([share, 1 - share])
+        first, last = self.inertia / self.length**2 / np.array([fraction, 1 - fraction])
         return np.array([first, self.mass - first - last, last])
 
-    def _share(self) -> float:
+    def _relative_centre(self) -> float:
+        """The position of the centre of mass, from 0 at the first joint to 1 at the second."""
         if abs(self.offset) > 1e-12 * self.length:
-            raise InputError("offset must be 0: masses on a link's axis have their centre on it")
+            raise InputError("offset must be 0: point masses on a link's axis cannot replace it")
         return self.centre / self.length
 
 
@@ -127,6 +128,7 @@ class BalanceMasses:
 
 
 def require_links(**links: object) -> None:
+    """Refuse any of the named arguments that is not a Link."""
     for name, link in links.items():
         if not isinstance(link, Link):
             raise InputError(f"{name} must be a Link, as in Link(0.1), not a {type(link).__name__}")

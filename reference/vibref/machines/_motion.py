@@ -12,7 +12,7 @@ from vibref._types import Array
 from vibref.machines._link import Link
 
 # A value and its first two derivatives in time, along the first axis. A point is x + iy.
-Jet: TypeAlias = NDArray[Any]
+Derivatives: TypeAlias = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class MechanismMotion:
     def __post_init__(self) -> None:
         shape = self.angles.position.shape
         if not shape or self.centres.position.shape != (*shape, 2):
-            raise InputError("angles must have the shape (links, ...), centres (links, ..., 2)")
+            raise InputError("angles must have the shape (links, ...), and centres (links, ..., 2)")
         for name in ("masses", "inertias"):
             object.__setattr__(self, name, _require.array(name, getattr(self, name), shape[:1]))
 
@@ -72,8 +72,8 @@ class MechanismMotion:
         """The motion of the common centre of mass of the links, in m: Danias (4.27)-(4.43)."""
         if not self.masses.sum():
             raise InputError("a mechanism without mass has no centre of mass")
-        shares = self.masses / self.masses.sum()
-        return Motion(*(np.tensordot(shares, part, 1) for part in vars(self.centres).values()))
+        fractions = self.masses / self.masses.sum()
+        return Motion(*(np.tensordot(fractions, part, 1) for part in vars(self.centres).values()))
 
     @property
     def shaking_force(self) -> Array:
@@ -94,53 +94,53 @@ class MechanismMotion:
     @property
     def kinetic_energy(self) -> Array:
         """The kinetic energy of all links at each crank angle, in J."""
-        moving = np.tensordot(self.masses, (self.centres.velocity**2).sum(axis=-1), 1)
-        return (moving + np.tensordot(self.inertias, self.angles.velocity**2, 1)) / 2
+        translation = np.tensordot(self.masses, (self.centres.velocity**2).sum(axis=-1), 1)
+        return (translation + np.tensordot(self.inertias, self.angles.velocity**2, 1)) / 2
 
 
 def cross(first: Array, second: Array) -> Array:
+    """The cross product of plane vectors, which have (x, y) along their last axis."""
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
-def drive(angles: ArrayLike, speed: ArrayLike, acceleration: ArrayLike) -> Jet:
+def drive(angles: ArrayLike, speed: ArrayLike, acceleration: ArrayLike) -> Derivatives:
     """The crank's angle, speed and acceleration, checked and of one shape."""
-    given = {"angles": angles, "speed": speed, "acceleration": acceleration}
-    return np.stack(together(**given))
+    return np.stack(broadcast(angles=angles, speed=speed, acceleration=acceleration))
 
 
-def together(**given: ArrayLike) -> tuple[Array, ...]:
-    """Finite arrays, broadcast to one shape."""
+def broadcast(**given: ArrayLike) -> tuple[Array, ...]:
+    """Check that the arguments are finite, and broadcast them to one shape."""
     arrays = [_require.array(name, value) for name, value in given.items()]
     try:
         return np.broadcast_arrays(*arrays)
     except ValueError:
         shapes = ", ".join(f"{name} {a.shape}" for name, a in zip(given, arrays, strict=True))
-        raise InputError(f"the shapes must match, or be those of numbers: {shapes}") from None
+        raise InputError(f"the arguments must broadcast to one shape, but have {shapes}") from None
 
 
-def chain(outer: Sequence[Any], inner: Jet) -> Jet:
-    """The jet of f(u), from f, f' and f'' at u and the jet of u."""
-    value, slope, bend = outer
-    return np.stack([value, slope * inner[1], bend * inner[1] ** 2 + slope * inner[2]])
+def chain_rule(outer: Sequence[Any], inner: Derivatives) -> Derivatives:
+    """f(u) with its time derivatives, from f, f' and f'' at u, and from u with its own."""
+    value, slope, curvature = outer
+    return np.stack([value, slope * inner[1], curvature * inner[1] ** 2 + slope * inner[2]])
 
 
-def direction(angle: Jet) -> Jet:
-    """The unit vector at an angle."""
+def direction(angle: Derivatives) -> Derivatives:
+    """The unit vector at an angle, with its time derivatives."""
     unit = np.exp(1j * angle[0])
-    return chain([unit, 1j * unit, -unit], angle)
+    return chain_rule([unit, 1j * unit, -unit], angle)
 
 
-def plane(points: NDArray[Any]) -> Array:
-    """From x + iy to (x, y) along a last axis."""
+def cartesian(points: NDArray[Any]) -> Array:
+    """Convert points x + iy to (x, y) along a last axis."""
     return np.stack([points.real, points.imag], axis=-1)
 
 
-def assembled(*parts: tuple[Link, Jet, Jet]) -> MechanismMotion:
-    """The motion of links, each given with the jets of its first joint and of its angle."""
+def assembled(*parts: tuple[Link, Derivatives, Derivatives]) -> MechanismMotion:
+    """The motion of links, each given with the motion of its first joint and of its angle."""
     centres = [joint + link.arm * direction(angle) for link, joint, angle in parts]
     return MechanismMotion(
         np.array([link.mass for link, _, _ in parts]),
         np.array([link.inertia for link, _, _ in parts]),
-        Motion(*plane(np.stack(centres, axis=1))),
+        Motion(*cartesian(np.stack(centres, axis=1))),
         Motion(*np.stack([angle for _, _, angle in parts], axis=1)),
     )

@@ -1,73 +1,17 @@
 """The rigid slider-crank: Meijers sections 2.1, 2.2 and 2.4, Danias chapter 4."""
 
 from dataclasses import dataclass, replace
-from math import comb
 from typing import Self
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from vibref import InputError, _require
 from vibref._types import Array
+from vibref.machines._crank_forces import FreeForces, JointForces, free_forces, joint_forces
 from vibref.machines._link import BalanceMasses, Link, require_links
-from vibref.machines._motion import (
-    Jet,
-    MechanismMotion,
-    Motion,
-    assembled,
-    chain,
-    cross,
-    direction,
-    drive,
-    plane,
-    together,
-)
-
-MOST_TERMS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class JointForces:
-    """The forces in the joints of a slider-crank, and the torque that drives it.
-
-    Attributes
-    ----------
-    bearing : ndarray, shape (..., 2)
-        The force (x, y) of the frame on the crank, in N.
-    crank_pin : ndarray, shape (..., 2)
-        The force of the crank on the connecting rod, in N.
-    piston_pin : ndarray, shape (..., 2)
-        The force of the rod on the piston, in N. The cylinder wall takes its y component.
-    torque : ndarray
-        The driving torque, in N m.
-    """
-
-    bearing: Array
-    crank_pin: Array
-    piston_pin: Array
-    torque: Array
-
-
-@dataclass(frozen=True, eq=False)
-class FreeForces:
-    """The inertia forces of an engine on its foundation, with the rod as two masses, to order λ.
-
-    Attributes
-    ----------
-    primary, secondary : ndarray
-        The forces along x at once and twice the crank's speed, in N.
-    lateral : ndarray
-        The force along y, in N.
-    tilting_moment : ndarray
-        The couple of the wall and bearing forces in the sense of the crank angle, in N m. It equals
-        the torque that keeps the speed constant.
-    """
-
-    primary: Array
-    secondary: Array
-    lateral: Array
-    tilting_moment: Array
+from vibref.machines._motion import MechanismMotion, Motion, assembled, broadcast, direction, drive
+from vibref.machines._rod_angle import arcsine, cosine
 
 
 @dataclass(frozen=True)
@@ -108,7 +52,7 @@ class SliderCrank:
 
     @property
     def ratio(self) -> float:
-        """λ, the length of the crank over that of the rod."""
+        """The rod ratio λ: the length of the crank divided by that of the rod."""
         return self.crank.length / self.rod.length
 
     def piston(
@@ -136,13 +80,8 @@ class SliderCrank:
             The piston's distance from the crank's axis in m, and its time derivatives.
         """
         unit = direction(drive(angles, speed, acceleration))
-        u = self.ratio * unit.imag
-        if terms is None:
-            root = np.sqrt((1 - u[0]) * (1 + u[0]))
-            cosine = chain([root, -u[0] / root, -1 / root**3], u)
-        else:
-            cosine = _series(1 - (_inverse_root(terms) * [0, 1]).integ().cutdeg(2 * int(terms)), u)
-        return Motion(*(self.crank.length * unit.real + self.rod.length * cosine))
+        rod = self.rod.length * cosine(self.ratio * unit.imag, terms)
+        return Motion(*(self.crank.length * unit.real + rod))
 
     def rod_angle(
         self,
@@ -159,19 +98,16 @@ class SliderCrank:
         angles, speed, acceleration : array_like
             The crank's angle in rad, speed in rad/s and acceleration in rad/s².
         terms : int, optional
-            Use a series with this many corrections to λ sin θ, whose error is of order λ^(2 terms +
-            3). One term gives Meijers (2.7) and (2.8).
+            Use a series with this many corrections to λ sin θ. Its error is of order
+            λ^(2 terms + 3). One term gives Meijers (2.7) and (2.8).
 
         Returns
         -------
         Motion
             The clockwise angle of the rod in rad, and its time derivatives.
         """
-        u = self.ratio * direction(drive(angles, speed, acceleration)).imag
-        if terms is not None:
-            return Motion(*_series(_inverse_root(terms).integ(), u))
-        root = np.sqrt((1 - u[0]) * (1 + u[0]))
-        return Motion(*chain([np.arcsin(u[0]), 1 / root, u[0] / root**3], u))
+        unit = direction(drive(angles, speed, acceleration))
+        return Motion(*arcsine(self.ratio * unit.imag, terms))
 
     def motion(
         self, angles: ArrayLike, speed: ArrayLike = 1.0, acceleration: ArrayLike = 0.0
@@ -217,7 +153,7 @@ class SliderCrank:
         Returns
         -------
         JointForces
-            The forces and the torque, for the shape to which the arguments broadcast.
+            The forces and the torque, in the shape to which the arguments broadcast.
 
         Examples
         --------
@@ -225,19 +161,8 @@ class SliderCrank:
         >>> float(pump.joint_forces(-np.pi / 2, load=1000).torque.round(9))
         50.0
         """
-        *state, push = together(angles=angles, speed=speed, acceleration=acceleration, load=load)
-        motion = self.motion(*state)
-        centres, turning = motion.centres.position, motion.angles.acceleration
-        inertial = np.einsum("i,i...->i...", motion.masses, motion.centres.acceleration)
-        pin = plane(self.crank.length * np.exp(1j * state[0]))
-        rod = centres[2] - pin
-        along = push + inertial[2, ..., 0]
-        couple = cross(pin - centres[1], inertial[1]) - self.rod.inertia * turning[1]
-        piston_pin = np.stack([along, (couple + rod[..., 1] * along) / rod[..., 0]], axis=-1)
-        crank_pin = piston_pin + inertial[1]
-        own = self.crank.inertia * turning[0] + cross(centres[0], inertial[0])
-        torque = own + cross(pin, crank_pin)
-        return JointForces(crank_pin + inertial[0], crank_pin, piston_pin, torque)
+        *state, load = broadcast(angles=angles, speed=speed, acceleration=acceleration, load=load)
+        return joint_forces(self.motion(*state), self.crank.length, load)
 
     def counterweights(self, crank_radius: float, rod_radius: float) -> BalanceMasses:
         """Find the counterweights that hold the centre of mass still: Danias section 4.12.
@@ -269,12 +194,12 @@ class SliderCrank:
 
     @property
     def rotating_mass(self) -> float:
-        """m0 + m1 in kg: the crank and the rod's big end, at the crank pin. Meijers (2.18)."""
+        """The mass in kg of the crank and the rod's big end at the crank pin: Meijers (2.18)."""
         return float(self.crank.two_masses()[1] + self.rod.two_masses()[0])
 
     @property
     def reciprocating_mass(self) -> float:
-        """mz + m2 in kg: the piston and the rod's small end. Meijers (2.14)."""
+        """The mass in kg of the piston and the rod's small end: Meijers (2.14)."""
         return float(self.piston_mass + self.rod.two_masses()[1])
 
     def free_forces(self, angles: ArrayLike, speed: ArrayLike = 1.0) -> FreeForces:
@@ -292,36 +217,17 @@ class SliderCrank:
         FreeForces
             The forces and the tilting moment at each angle.
         """
-        theta, omega = together(angles=angles, speed=speed)
-        r, ratio = self.crank.length, self.ratio
-        rotating, reciprocating = (
-            mass * omega**2 * r for mass in (self.rotating_mass, self.reciprocating_mass)
-        )
-        tilt = -ratio * np.sin(theta) + 2 * np.sin(2 * theta) + 3 * ratio * np.sin(3 * theta)
-        return FreeForces(
-            (rotating + reciprocating) * np.cos(theta),
-            ratio * reciprocating * np.cos(2 * theta),
-            rotating * np.sin(theta),
-            reciprocating * r * tilt / 4,
-        )
+        theta, omega = broadcast(angles=angles, speed=speed)
+        masses = self.rotating_mass, self.reciprocating_mass
+        return free_forces(theta, omega, self.crank.length, self.ratio, *masses)
 
     def inertia(self, angles: ArrayLike) -> Array:
-        """Return the exact inertia reduced to the crankshaft, in kg m², at crank angles in rad."""
+        """Return the moment of inertia reduced to the crankshaft, in kg m², at angles in rad."""
         return 2 * self.motion(angles).kinetic_energy
 
     @property
     def equivalent_inertia(self) -> float:
-        """The mean inertia in kg m², with the rod as two masses, to order λ: Meijers (2.29)."""
-        own = self.crank.inertia + self.crank.mass * abs(self.crank.arm) ** 2
+        """The mean of ``inertia`` in kg m², for a two-mass rod and to order λ: Meijers (2.29)."""
+        crank = self.crank.inertia + self.crank.mass * abs(self.crank.arm) ** 2
         at_pin = self.rod.two_masses()[0] + self.reciprocating_mass / 2
-        return float(own + at_pin * self.crank.length**2)
-
-
-def _inverse_root(terms: int) -> Polynomial:
-    """The series of 1 / √(1 - u²) up to u^(2 terms)."""
-    powers = range(2 * _require.whole("terms", terms, 0, MOST_TERMS) + 1)
-    return Polynomial([0 if n % 2 else comb(n, n // 2) / 2**n for n in powers])
-
-
-def _series(series: Polynomial, u: Jet) -> Jet:
-    return chain([series.deriv(order)(u[0]) for order in range(3)], u)
+        return float(crank + at_pin * self.crank.length**2)

@@ -9,6 +9,7 @@ from vibref import InputError, _require
 from vibref._types import Array, ComplexArray
 
 MOST_HARMONICS = 1000
+ANGLE_ROUND_OFF = 1e-9  # rad, by which the angles may exceed one cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +87,12 @@ class TorqueCurve:
     def __init__(self, angles: ArrayLike, torques: ArrayLike, strokes: int) -> None:
         theta = _require.array("angles", angles, (None,))
         values = _require.array("torques", torques, theta.shape)
-        if strokes not in (2, 4):
+        if np.ndim(strokes) or strokes not in (2, 4):
             raise InputError(f"strokes must be 2 or 4, not {strokes!r}")
         if theta.size < 2 or (np.diff(theta) < 0).any():
-            raise InputError("angles must be two or more, in ascending order")
+            raise InputError("there must be two or more angles, in ascending order")
         end = theta[0] + strokes * np.pi
-        if theta[-1] > end + 1e-9:
+        if theta[-1] > end + ANGLE_ROUND_OFF:
             span = f"{strokes}π rad, not {theta[-1] - theta[0]:g}"
             raise InputError(f"angles must span at most one cycle of {span}")
         theta, values = np.append(np.minimum(theta, end), end), np.append(values, values[0])
@@ -120,18 +121,16 @@ class TorqueCurve:
         Harmonics
             The mean, and the order and complex amplitude of each term.
         """
-        orders = (
-            np.arange(1, _require.whole("count", count, 1, MOST_HARMONICS) + 1) * 2 / self.strokes
-        )
+        count = _require.whole("count", count, 1, MOST_HARMONICS)
+        orders = np.arange(1, count + 1) * 2 / self.strokes
         widths, rises = np.diff(self.angles), np.diff(self.torques)
         middles = self.angles[:-1] + widths / 2
-        # By parts: the slope is constant on each line.
+        # Fourier's integrals are taken by parts, since the slope is constant between two angles.
         slopes = [
             rises * np.sinc(n * widths / (2 * np.pi)) @ np.exp(-1j * n * middles) for n in orders
         ]
-        return Harmonics(
-            self.mean, orders, 2 * np.array(slopes) / (1j * orders * self.strokes * np.pi)
-        )
+        amplitudes = 2 * np.array(slopes) / (1j * orders * self.strokes * np.pi)
+        return Harmonics(self.mean, orders, amplitudes)
 
     def flywheel(self, speed: float, irregularity: float, present: float = 0.0) -> Flywheel:
         """Size the flywheel that limits the fluctuation of the speed: Meijers (2.30)-(2.34).

@@ -34,7 +34,7 @@ def torsional_modes(inertias: ArrayLike, stiffnesses: ArrayLike) -> "fem.Eigenmo
     count = _require.whole("the number of inertias", discs.size, 2, MOST_DISCS)
     shafts = _require.array("stiffnesses", stiffnesses, (count - 1,))
     if discs.min() < 0 or not discs.any() or shafts.min() <= 0:
-        raise InputError("stiffnesses must be positive, and inertias too, though some may be 0")
+        raise InputError("stiffnesses must be positive, and inertias positive or 0 but not all 0")
     twists = np.diff(np.eye(count), axis=0)
     return fem.eigenmodes(np.diag(discs), twists.T * shafts @ twists)
 

@@ -128,7 +128,7 @@ def test_a_resonant_problem_is_refused(system):
 
 
 def test_steps_that_run_out_end_in_an_error_with_the_best_result(monkeypatch):
-    monkeypatch.setattr("vibref.floquet._system.MOST_STEPS", 2**9)
+    monkeypatch.setattr("vibref.floquet._transitions.MOST_STEPS", 2**9)
     system = LinearSystem(1, lambda t: [[30 * np.cos(TURN * t) - 1.7]], lambda t: [1])
     with pytest.raises(ConvergenceError, match="does not reach") as caught:
         system.multipliers()
@@ -141,7 +141,7 @@ def test_steps_that_run_out_end_in_an_error_with_the_best_result(monkeypatch):
 def test_long_runs_in_pieces_give_the_same_matrices(monkeypatch):
     system = LinearSystem(TURN, markus_yamabe, lambda t: [np.sin(t), 1])
     whole = system.periodic_response(3, 1e-6)
-    monkeypatch.setattr("vibref.floquet._system.CHUNK", 9 * 5)
+    monkeypatch.setattr("vibref.floquet._transitions.CHUNK", 9 * 5)
     assert_allclose(system.periodic_response(3, 1e-6).states, whole.states, atol=1e-12)
 
 
