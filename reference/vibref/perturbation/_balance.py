@@ -1,5 +1,7 @@
 """Undamped responses by balancing harmonics. The amplitude is given and the frequency follows."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import root
@@ -11,12 +13,19 @@ from vibref.perturbation._motion import (
     Motion,
     checked_amplitude,
     checked_spring,
-    fitted,
     imbalance,
     residual,
+    resized,
     spring_force,
-    warn_if_rough,
+    warn_if_inaccurate,
 )
+
+TINY = 1e-50  # this fraction of the forced harmonic stands in for a subharmonic of amplitude 0
+BALANCED = 1e-11  # the scaled residual of a converged harmonic balance
+LARGEST_CHANGE = 0.3  # of a scaled unknown in one continuation step: more could change the branch
+SMALLEST_STEP = 1e-6  # relative to the way covered: a smaller step means that the branch ends
+MOST_CONTINUATION_STEPS = 400
+REMEDY = "the nonlinear terms are too large for it. Use vibref.periodic"
 
 
 @np.errstate(over="ignore", invalid="ignore", divide="ignore")  # an overflow is reported below
@@ -24,8 +33,8 @@ def duffing_iteration(spring: ArrayLike, force: float, amplitude: float, steps: 
     """Solve ẍ + spring(x) = force cos Ωt by Duffing's iteration: Meijers (3.20)-(3.23).
 
     Each step integrates the acceleration of the last motion twice, and chooses Ω so that the term
-    in cos Ωt keeps its amplitude. The mean displacement takes a Newton step towards a mean force of
-    0.
+    in cos Ωt keeps its amplitude. A Newton step moves the mean displacement towards the value at
+    which the mean force vanishes.
 
     Parameters
     ----------
@@ -53,21 +62,28 @@ def duffing_iteration(spring: ArrayLike, force: float, amplitude: float, steps: 
     x, motion = np.array([0, checked_amplitude(amplitude)]), None
     slopes = np.arange(2, len(terms) + 1) * terms[1:]
     for step in range(_require.whole("steps", steps, 1, 1000)):
-        pull = spring_force(terms, x)[: MOST_HARMONICS + 1]
-        square = (pull[1] - force) / amplitude
+        restoring = spring_force(terms, x)[: MOST_HARMONICS + 1]
+        square = (restoring[1] - force) / amplitude
         if square <= 0 and step == 0:
-            raise InputError(f"no frequency gives the amplitude {amplitude:g}: Ω² is {square:g}")
+            raise InputError(
+                f"no frequency gives the amplitude {amplitude:g} in the first approximation, where "
+                f"Ω² is {square:g}: try another amplitude, or a negative one for antiphase"
+            )
         if not square > 0:
-            raise ConvergenceError(f"Duffing's iteration diverges at step {step + 1}", motion)
-        higher = pull[2:] / (square * np.arange(2, len(pull)) ** 2)
+            raise ConvergenceError(
+                f"Duffing's iteration diverges at step {step + 1}: {REMEDY}", motion
+            )
+        higher = restoring[2:] / (square * np.arange(2, len(restoring)) ** 2)
         stiffness = terms[0] + spring_force(slopes, x)[0]
-        mean = x[0] - pull[0] / stiffness if pull[0] else x[0]
+        mean = x[0] - restoring[0] / stiffness if restoring[0] else x[0]
         x, frequency = np.r_[mean, amplitude, higher], float(np.sqrt(square))
-        if not np.isfinite(left := residual(terms, x, frequency, force)):
-            raise ConvergenceError(f"Duffing's iteration overflows at step {step + 1}", motion)
-        motion = Motion(frequency, x, left)
+        if not np.isfinite(error := residual(terms, x, frequency, force)):
+            raise ConvergenceError(
+                f"Duffing's iteration overflows at step {step + 1}: {REMEDY}", motion
+            )
+        motion = Motion(frequency, x, error)
     assert motion is not None
-    warn_if_rough(motion, "take more steps, or if they diverge, use vibref.periodic")
+    warn_if_inaccurate(motion, "Take more steps or, if they diverge, use vibref.periodic")
     return motion
 
 
@@ -113,41 +129,52 @@ def subharmonic(
     forced = force / (terms[0] * (1 - n**2))
     size = abs(amplitude) + abs(forced) or 1.0
     # The first harmonic's equation is divided by its amplitude, and a tiny one gives the limit.
-    first = amplitude if abs(amplitude) > 1e-50 * size else 1e-50 * size
+    first = amplitude if abs(amplitude) > TINY * size else TINY * size
     units = terms[0] * np.where(kept == 1, first, size * np.maximum(kept, 1) ** 2)
 
-    def shape(unknowns: Array) -> Array:
+    def harmonics_of(unknowns: Array) -> Array:
         """The unknowns are the harmonics over size, with (Ω / n ω0)² in place of the first."""
         x = np.zeros(top + 1)
         x[kept], x[1] = size * unknowns, first
         return x
 
-    def balance(unknowns: Array, share: float) -> Array:
-        weakened = np.r_[terms[0], share * terms[1:]]
-        left = imbalance(weakened, shape(unknowns), terms[0] * unknowns[1], force, n)
-        return np.asarray(left[kept] / units)
+    def balance(unknowns: Array, fraction: float) -> Array:
+        weakened = np.r_[terms[0], fraction * terms[1:]]
+        error = imbalance(weakened, harmonics_of(unknowns), terms[0] * unknowns[1], force, n)
+        return np.asarray(error[kept] / units)
 
-    def motion(unknowns: Array) -> Motion:
-        x, frequency = shape(unknowns), float(np.sqrt(terms[0] * unknowns[1]))
-        x[np.abs(x) < 1e-40 * size], x[1] = 0.0, amplitude
-        return Motion(frequency, x, residual(terms, x, frequency, force, n))
+    linear = resized([0, 1], len(kept))
+    linear[kept == n] = forced / size
+    unknowns, fraction = _continued(balance, linear)
+    x, frequency = harmonics_of(unknowns), float(np.sqrt(terms[0] * unknowns[1]))
+    x[np.abs(x) < 1e10 * TINY * size], x[1] = 0.0, amplitude  # what the tiny amplitude drives is 0
+    motion = Motion(frequency, x, residual(terms, x, frequency, force, n))
+    if fraction < 1:
+        raise ConvergenceError(
+            f"no subharmonic of amplitude {amplitude:g} was found: continued from the linear "
+            f"spring, its branch ends when the nonlinear terms have {fraction:.3g} of their size",
+            motion,
+        )
+    warn_if_inaccurate(motion, "Balance more harmonics")
+    return motion
 
-    known = fitted([0, 1], len(kept))
-    known[kept == n] = forced / size
-    share, step = 0.0, 1.0
-    for _ in range(400):
-        target = min(1.0, share + step)
+
+def _continued(balance: Callable[[Array, float], Array], known: Array) -> tuple[Array, float]:
+    """Follow a root by natural continuation as the fraction of the nonlinear terms rises to 1.
+
+    The results are the last root and its fraction. Entry 1 of a root is the squared frequency.
+    """
+    fraction, step = 0.0, 1.0
+    for _ in range(MOST_CONTINUATION_STEPS):
+        target = min(1.0, fraction + step)
         trial = root(balance, known, (target,), tol=1e-13).x
-        scale = np.where(kept == 1, known[1], 1.0)
-        solved = np.abs(balance(trial, target)).max() <= 1e-11 * max(1.0, known[1])
-        if solved and np.abs((trial - known) / scale).max() < 0.3:  # a leap could change branch
-            known, share, step = trial, target, 2 * step
-            if share == 1:
-                warn_if_rough(found := motion(known), "balance more harmonics")
-                return found
-        elif (step := step / 2) < 1e-6 * share:
+        solved = np.abs(balance(trial, target)).max() <= BALANCED * max(1.0, known[1])
+        change = np.abs(trial - known)
+        change[1] /= known[1]
+        if solved and change.max() < LARGEST_CHANGE:
+            known, fraction, step = trial, target, 2 * step
+        else:
+            step /= 2
+        if fraction == 1 or step < SMALLEST_STEP * fraction:
             break
-    raise ConvergenceError(
-        f"the subharmonic of amplitude {amplitude:g} ends at {share:.3g} of the nonlinear terms",
-        motion(known),
-    )
+    return known, fraction

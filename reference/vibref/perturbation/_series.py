@@ -1,6 +1,6 @@
 """Perturbation series of any order for ẍ + k1 x + μ (k2 x² + k3 x³ + ...) = f cos Ωt.
 
-The small parameter μ only keeps the books: it marks the nonlinear terms, and is then set to 1.
+The small parameter μ only marks the nonlinear terms for the expansion, and is then set to 1.
 """
 
 from dataclasses import dataclass
@@ -18,11 +18,14 @@ from vibref.perturbation._motion import (
     Motion,
     checked_amplitude,
     checked_spring,
-    fitted,
-    real_roots,
     residual,
-    warn_if_rough,
+    resized,
+    warn_if_inaccurate,
 )
+from vibref.perturbation._roots import positive_roots
+
+MOST_ORDER = 100
+RESONANT = 1e-12  # a dynamic stiffness below this fraction of k1 counts as 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +72,7 @@ def lindstedt(spring: ArrayLike, amplitude: float, order: int = 2) -> Series:
     array([16384.,  3072.,  -336.,    81.])
     """
     terms, start = checked_spring(spring), checked_amplitude(amplitude)
-    with np.errstate(all="ignore"):
-        energy = Polynomial(np.r_[0, terms * start ** np.arange(len(terms))]).integ()
-        energy = energy.trim(1e-20 * energy.coef[2])  # a negligible top term would hide the roots
-        turns = real_roots((energy - energy(1.0)) // Polynomial([-1, 1]))  # in units of the start
-    if energy.deriv()(1.0) <= 0 or not (turns < 0).any() or ((turns >= 0) & (turns < 1)).any():
-        raise InputError(f"the motion from amplitude {start:g} is unbounded or never passes x = 0")
+    _require_oscillation(terms, start)
     return _resonant(terms, start, 0.0, order, from_rest=True)
 
 
@@ -139,23 +137,47 @@ def off_resonance(spring: ArrayLike, force: float, frequency: float, order: int 
     """
     terms, force = checked_spring(spring), _require.real("force", force)
     frequency = _require.positive("frequency", frequency)
-    x, nonlinear = _blank(terms, order), _NonlinearForce(terms)
+    x, nonlinear = _zero_terms(terms, order), _NonlinearForce(terms)
     stiffness = terms[0] - (frequency * np.arange(x.shape[1])) ** 2
-    resonant = np.abs(stiffness) <= 1e-12 * terms[0]
+    resonant = np.abs(stiffness) <= RESONANT * terms[0]
     for n in range(len(x)):
-        load = -nonlinear.next_order(x[n - 1]) if n else fitted([0, force], x.shape[1])
-        if (struck := np.flatnonzero(resonant & (load != 0))).size:
-            raise InputError(f"harmonic {struck[0]} of frequency {frequency:g} is in resonance")
+        load = -nonlinear.next_order(x[n - 1]) if n else resized([0, force], x.shape[1])
+        if (driven := np.flatnonzero(resonant & (load != 0))).size:
+            raise InputError(
+                f"harmonic {driven[0]} of the frequency {frequency:g} is in resonance, "
+                "so the series does not exist: use near_resonance or vibref.periodic"
+            )
         np.divide(load, stiffness, out=x[n], where=load != 0)
-    return _summed(terms, force, fitted([frequency], len(x)), x, depth=1)
+    return _summed(terms, force, resized([frequency], len(x)), x, depth=1)
+
+
+@np.errstate(over="ignore", invalid="ignore")  # positive_roots reports an overflow
+def _require_oscillation(spring: Array, start: float) -> None:
+    """Refuse a start from which the mass does not swing through x = 0 and turn back."""
+    # With u = x / start, the kinetic energy is proportional to (1 - u) q(u), where each coefficient
+    # of q is a sum of the higher ones in the potential energy.
+    powers = np.arange(len(spring))
+    potential = np.r_[0, spring * start**powers / (powers + 2)]
+    q = np.cumsum(potential[::-1])[::-1]
+    turns_early = any(u < 1 for u in positive_roots(Polynomial(q)))
+    if turns_early or q.sum() <= 0:
+        raise InputError(
+            f"the spring does not pull the mass from x = {start:g} back to x = 0: the motion stays "
+            "in another potential well, or is unbounded. Take a smaller amplitude"
+        )
+    if not positive_roots(Polynomial(q * (-1.0) ** np.arange(len(q)))):
+        raise InputError(
+            f"the motion from x = {start:g} is unbounded: the mass passes x = 0 and escapes over "
+            "the potential barrier on the other side. Take a smaller amplitude"
+        )
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def _resonant(spring: Array, amplitude: float, force: float, order: int, from_rest: bool) -> Series:
-    """Each term of Ω² is chosen so that nothing drives the first harmonic, as in Meijers (3.14)."""
-    x, nonlinear = _blank(spring, order), _NonlinearForce(spring)
+    """Choose each term of Ω² so that no secular term arises, as in Meijers (3.14)."""
+    x, nonlinear = _zero_terms(spring, order), _NonlinearForce(spring)
     k = np.arange(x.shape[1])
-    square, frequency = fitted(spring[:1], len(x)), fitted(np.sqrt(spring[:1]), len(x))
+    square, frequency = resized(spring[:1], len(x)), resized(np.sqrt(spring[:1]), len(x))
     x[0, 1] = amplitude
     for n in range(1, len(x)):
         load = k**2 * (square[1:n] @ x[n - 1 : 0 : -1]) - nonlinear.next_order(x[n - 1])
@@ -175,32 +197,35 @@ class _NonlinearForce:
         self.powers: list[list[Array]] = [[] for _ in spring]  # the terms of x, x², ...
 
     def next_order(self, term: Array) -> Array:
+        """Take the next term of x, and return the term of the same order in the force."""
         x = self.powers[0]
         x.append(term)
         force = np.zeros(len(term))
         for p in range(1, len(self.spring)):
             products = map(chebmul, self.powers[p - 1], reversed(x))
-            self.powers[p].append(fitted(reduce(chebadd, products), len(term)))
+            self.powers[p].append(resized(reduce(chebadd, products), len(term)))
             force += self.spring[p] * self.powers[p][-1]
         return force
 
 
-def _blank(spring: Array, order: int) -> Array:
-    """Room for the harmonics of each order."""
+def _zero_terms(spring: Array, order: int) -> Array:
+    """Check the order, and return zeros with a row for each order and one column per harmonic."""
     growth = len(spring) - 1
-    order = _require.whole("order", order, 0, min(100, MOST_HARMONICS // max(growth, 1)))
+    order = _require.whole("order", order, 0, min(MOST_ORDER, MOST_HARMONICS // max(growth, 1)))
     return np.zeros((order + 1, growth * order + 2))
 
 
 def _summed(
     spring: Array, force: float, frequency_terms: Array, harmonic_terms: Array, depth: int
 ) -> Series:
+    """Sum the terms with μ = 1, and check the residual of the sum."""
     frequency, harmonics = float(frequency_terms.sum()), harmonic_terms.sum(axis=0)
-    left = residual(spring, harmonics, frequency, force)
-    series = Series(frequency, harmonics, left, frequency_terms, harmonic_terms)
-    if not (np.isfinite(left) and frequency > 0):
-        message = f"the series is no motion here: it overflows or gives the frequency {frequency:g}"
-        raise ConvergenceError(message, series)
-    remedy = "raise the order, or if the series diverges, use vibref.periodic"
-    warn_if_rough(series, remedy, depth)
+    error = residual(spring, harmonics, frequency, force)
+    series = Series(frequency, harmonics, error, frequency_terms, harmonic_terms)
+    if not (np.isfinite(error) and frequency > 0):
+        fault = f"gives the frequency {frequency:g}" if np.isfinite(error) else "overflows"
+        cause = "the nonlinear terms or the force are too large for it"
+        raise ConvergenceError(f"the series {fault}: {cause}. Use vibref.periodic", series)
+    remedy = "Raise the order or, if the series diverges, use vibref.periodic"
+    warn_if_inaccurate(series, remedy, depth)
     return series

@@ -4,6 +4,7 @@ The force is per unit mass and should be weak. The motion is taken as x = a sin(
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,12 +13,20 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import brentq, minimize_scalar
 
-from vibref import ConvergenceError, _require
+from vibref import AccuracyWarning, ConvergenceError, _require
 from vibref._tracing import Trace
+from vibref._types import Array
 from vibref.stability._flow import Law, finite
-from vibref.stability._traced import features, rough_formula
+from vibref.stability._nonsmooth import breakpoints, nonsmooth_formula
 
 QUARTERS = np.pi / 2 * np.arange(1, 4)  # where x or ẋ is zero, and forces tend to have their kinks
+TOLERANCE = 1e-12  # the relative error that the quadrature aims at
+LARGEST_ERROR = 1e-7  # and the one that it must reach
+ROUND_OFF = 1e-13
+SMALLEST = 1e-6  # the smallest amplitude that is searched, as a fraction of the largest
+SMALL_SAMPLES = 10  # in a geometric sequence, below the equally spaced amplitudes
+DIFFERENCE = 1e-4  # the step of the central difference for the exponent, relative to the amplitude
+LARGEST_SHIFT = 0.5  # a larger relative change of the frequency gives a warning
 
 
 @dataclass(frozen=True)
@@ -67,9 +76,11 @@ def averaged_rates(force: Law, frequency: float, amplitude: float) -> tuple[floa
     array([-0.2,  1.5])
     """
     omega, a = _require.positive("frequency", frequency), _require.positive("amplitude", amplitude)
-    formula = rough_formula(force)
-    along, across = (_mean(force, formula, omega, a, weight) for weight in (math.cos, math.sin))
-    return along / omega, 0.0 - across / (omega * a)
+    formula = nonsmooth_formula(force)
+    in_phase, quadrature = (
+        _mean(force, formula, omega, a, weight) for weight in (math.cos, math.sin)
+    )
+    return in_phase / omega, 0.0 - quadrature / (omega * a)
 
 
 def energy_per_cycle(force: Law, frequency: float, amplitude: float) -> float:
@@ -117,6 +128,12 @@ def averaged_cycles(
     tuple of AveragedCycle
         In order of increasing amplitude.
 
+    Warns
+    -----
+    AccuracyWarning
+        If amplitude or phase is far from slowly varying: the exponent of a cycle exceeds 2 ω0 in
+        magnitude, or its frequency differs from ω0 by more than half.
+
     Examples
     --------
     >>> (cycle,) = averaged_cycles(lambda x, v: 0.1 * (1 - x**2) * v, 1, largest=5)
@@ -125,51 +142,64 @@ def averaged_cycles(
     """
     omega, top = _require.positive("frequency", frequency), _require.positive("largest", largest)
     count = _require.whole("samples", samples, 2, 100_000)
-
-    formula = rough_formula(force)
+    formula = nonsmooth_formula(force)
 
     def growth(a: float) -> float:
         return _mean(force, formula, omega, a, math.cos) / omega
 
-    small = np.geomspace(1e-6, 1 / count, 10, endpoint=False)
-    grid = top * np.r_[small, np.arange(1, count + 2) / count]
-    signed = [(a, rate) for a in grid.tolist() if (rate := growth(a))]
-    for (low, below), (_, rate), (high, above) in zip(
-        signed[:-2], signed[1:-1], signed[2:], strict=True
-    ):
-        if min(below / rate, above / rate) > 1:  # a dip towards zero may hide two cycles
-            dip = minimize_scalar(
-                lambda share, rate: growth(share * top) / rate,
-                bounds=(low / top, high / top),
-                args=(rate,),
-                options={"xatol": 1e-7 * low / top},
-            )
-            if dip.fun < 0:
-                signed.append((float(dip.x) * top, float(dip.fun) * rate))
+    small = np.geomspace(SMALLEST, 1 / count, SMALL_SAMPLES, endpoint=False)
+    grid = top * np.r_[small, np.arange(1, count + 2) / count]  # one lies beyond the largest
     cycles = []
-    for (low, below), (high, above) in pairwise(sorted(signed)):
+    for (low, below), (high, above) in pairwise(_signed_samples(growth, grid)):
         if (below > 0) == (above > 0):
             continue
         a = float(brentq(growth, low, high, xtol=1e-14 * low))
-        slope = (growth(1.0001 * a) - growth(0.9999 * a)) / (0.0002 * a)
-        shift = averaged_rates(force, omega, a)[1]
-        cycles.append(AveragedCycle(a, omega + shift, slope, stable=below > 0))
-    return tuple(cycle for cycle in cycles if cycle.amplitude <= top * (1 + 1e-9))
+        if a <= top * (1 + 1e-9):  # rounding must not exclude a cycle at the largest amplitude
+            da = DIFFERENCE * a
+            exponent = (growth(a + da) - growth(a - da)) / (2 * da)
+            shift = -_mean(force, formula, omega, a, math.sin) / (omega * a)
+            cycles.append(AveragedCycle(a, omega + shift, exponent, stable=below > 0))
+    for cycle in cycles:
+        if abs(cycle.frequency - omega) > LARGEST_SHIFT * omega or abs(cycle.exponent) > 2 * omega:
+            message = f"the force is too strong to average at the amplitude {cycle.amplitude:g}"
+            warnings.warn(f"{message}: use limit_cycle", AccuracyWarning, stacklevel=2)
+    return tuple(cycles)
+
+
+def _signed_samples(function: Callable[[float], float], grid: Array) -> list[tuple[float, float]]:
+    """Ascending points, with their values other than 0, whose changes of sign bracket the roots.
+
+    Where the values on the grid dip towards 0, the extreme is sought, which may part two roots.
+    """
+    samples = [(x, value) for x in grid.tolist() if (value := function(x))]
+    extremes = []
+    for (low, below), (_, value), (high, above) in zip(
+        samples, samples[1:], samples[2:], strict=False
+    ):
+        if min(below / value, above / value) > 1:
+            dip = minimize_scalar(
+                lambda ratio, low, value: function(ratio * low) / value,
+                bounds=(1, high / low),
+                args=(low, value),
+                options={"xatol": 1e-7},
+            )
+            extremes.append((float(dip.x) * low, float(dip.fun) * value))
+    return sorted(samples + [extreme for extreme in extremes if extreme[1]])
 
 
 def _mean(
     force: Law, formula: Trace | None, omega: float, a: float, weight: Callable[[float], float]
 ) -> float:
-    """The mean of force times weight over a period. What is lost in round-off is exactly 0."""
+    """The mean of the force times a weight over a period. It is 0 if only rounding is left."""
 
     def integrand(angle: float, a: float = a) -> float:
         return finite(force, a * math.sin(angle), a * omega * math.cos(angle)) * weight(angle)
 
-    # The size comes from a spiral, since the force may vanish all along a cycle.
+    # The integrand's magnitude is taken along a spiral, since the force may vanish on a cycle.
     size = max(abs(integrand(0.1 + 0.39 * i, a * (1 - i / 200))) for i in range(16))
-    points = np.sort(np.r_[QUARTERS, features(formula, omega, a) if formula else ()])
-    points = points[np.diff(points, prepend=0) > 1e-13]
-    if formula:  # or everywhere but in a pulse
+    points = np.sort(np.r_[QUARTERS, breakpoints(formula, omega, a) if formula else ()])
+    points = points[np.diff(points, prepend=0) > ROUND_OFF]
+    if formula:  # the force may also vanish everywhere but in a pulse
         edges = np.r_[0, points, 2 * math.pi]
         parts = (abs(integrand((p + q) / 2)) * (q - p) for p, q in pairwise(edges.tolist()))
         size = max(size, sum(parts) / (2 * math.pi))
@@ -178,11 +208,12 @@ def _mean(
         0,
         2 * math.pi,
         points=points,
-        epsabs=1e-12 * size,
-        epsrel=1e-12,
+        epsabs=TOLERANCE * size,
+        epsrel=TOLERANCE,
         limit=400 + 4 * len(points),
         full_output=True,
     )
-    if error > 1e-7 * max(size, abs(value)):
-        raise ConvergenceError(f"the force is too rough to average at the amplitude {a:g}", value)
-    return float(value) / (2 * math.pi) if abs(value) > 1e-13 * size else 0.0
+    if error > LARGEST_ERROR * max(size, abs(value)):
+        message = f"the force is noisy, or varies too often, to average at the amplitude {a:g}"
+        raise ConvergenceError(message, value)
+    return float(value) / (2 * math.pi) if abs(value) > ROUND_OFF * size else 0.0

@@ -1,4 +1,4 @@
-"""A block on a moving belt, which really sticks: Meijers (3.55)-(3.58)."""
+"""Stick-slip of a block on a moving belt: Meijers (3.55)-(3.58)."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -15,7 +15,9 @@ from vibref.stability._equilibria import linearise
 from vibref.stability._first_method import Equilibrium
 from vibref.stability._flow import crossing, finite, steps
 
-MOST_PERIODS = 1000
+MOST_PERIODS = 1000  # natural periods in one motion
+MOST_PHASES = 200  # of slipping, in the search for a cycle
+LONGEST_CYCLE = 1e9  # times the natural time scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +97,15 @@ class Belt:
     def equilibrium(self) -> Equilibrium:
         """Linearise the state of steady sliding.
 
-        It is unstable if the friction decreases with the slip speed at a rate of more than c.
+        Returns
+        -------
+        Equilibrium
+            It is unstable if the friction decreases with the slip speed at a rate of more than c.
         """
         state = [finite(self.friction, self.speed) / self.stiffness, 0.0]
-        return linearise(lambda y: [y[1], self._sliding(-1, *y)], state, [self._size, self.speed])
+        return linearise(
+            lambda y: [y[1], self._sliding(-1, *y)], state, [self._deflection, self.speed]
+        )
 
     def motion(self, start: ArrayLike, duration: float) -> BeltMotion:
         """Integrate the motion, locating each turning point and each change between stick and slip.
@@ -131,8 +138,8 @@ class Belt:
             None if the block never sticks again.
         """
         phases = []
-        forever = 1e9 * self._time_scale
-        for phase in islice(self._phases(self._loose, self.speed, forever, once=True), 200):
+        longest = LONGEST_CYCLE * self._time_scale
+        for phase in islice(self._phases(self._breakaway, self.speed, longest, True), MOST_PHASES):
             phases.append(phase)
             if phase.stuck.all():
                 return _joined(phases)
@@ -147,63 +154,69 @@ class Belt:
         return math.sqrt(self.mass / self.stiffness)
 
     @property
-    def _size(self) -> float:
-        """How far the greatest friction force stretches the spring."""
+    def _deflection(self) -> float:
+        """The deflection of the spring under the static friction force."""
         return (self.friction(0.0) if self.static is None else self.static) / self.stiffness
 
     @property
-    def _loose(self) -> float:
-        """Where a sticking block breaks loose."""
-        return self._size - self.damping * self.speed / self.stiffness
+    def _breakaway(self) -> float:
+        """The displacement at which a sticking block breaks loose."""
+        return self._deflection - self.damping * self.speed / self.stiffness
 
-    def _sliding(self, way: int, x: float, v: float) -> float:
-        """The acceleration of a block that is faster than the belt (way = 1) or slower (-1)."""
-        rub = finite(self.friction, max(way * (v - self.speed), 0.0))
-        return -(self.stiffness * x + self.damping * v + way * rub) / self.mass
+    def _sliding(self, sense: int, x: float, v: float) -> float:
+        """The acceleration of a block that is faster (sense = 1) or slower (-1) than the belt."""
+        friction_force = finite(self.friction, max(sense * (v - self.speed), 0.0))
+        return -(self.stiffness * x + self.damping * v + sense * friction_force) / self.mass
 
     def _phases(self, x: float, v: float, end: float, once: bool = False) -> Iterator[BeltMotion]:
-        t, loose = 0.0, self._loose
-        while (left := end - t) > 1e-14 * end:
-            stuck = v == self.speed and loose - 2 * self._size <= x < loose
+        """Yield the phases of sticking and slipping up to the time ``end``."""
+        t, breakaway = 0.0, self._breakaway
+        while (remaining := end - t) > 1e-14 * end:
+            stuck = v == self.speed and breakaway - 2 * self._deflection <= x < breakaway
             if stuck:
-                wait = (loose - x) / v
-                rows = [(0.0, x, v), (wait, loose, v) if wait < left else (left, x + v * left, v)]
+                wait = (breakaway - x) / v
+                rows = [
+                    (0.0, x, v),
+                    (wait, breakaway, v) if wait < remaining else (remaining, x + v * remaining, v),
+                ]
             else:
-                way = 1 if v > self.speed or (v == self.speed and x < loose) else -1
-                rows = [(0.0, x, v), *self._slip(way, x, v, left, once)]
+                sense = 1 if v > self.speed or (v == self.speed and x < breakaway) else -1
+                rows = [(0.0, x, v), *self._slip(sense, x, v, remaining, once)]
             table = np.array(rows)
             yield BeltMotion(t + table[:, 0], table[:, 1:], np.full(len(rows) - 1, stuck))
             t, x, v = t + rows[-1][0], *rows[-1][1:]
 
     def _slip(
-        self, way: int, x: float, v: float, duration: float, once: bool
+        self, sense: int, x: float, v: float, duration: float, once: bool
     ) -> Iterator[tuple[float, float, float]]:
-        """t, x and ẋ until the block has the belt's speed or, if ``once``, comes nearest to it.
+        """Yield t, x and ẋ of a slipping block until it has the belt's speed.
 
-        Steps are cut at the extremes of ẋ, so that none can hide a brief touch of that speed.
+        If ``once``, it also ends when the block first comes nearest to that speed. Steps are cut at
+        the turning points, and at the extremes of ẋ so that none can hide a brief touch.
         """
-        sliding, last = partial(self._sliding, way), 0.0
-        size = self._size + abs(x) + (abs(v) + self.speed) * self._time_scale
+        sliding, last = partial(self._sliding, sense), 0.0
+        size = self._deflection + abs(x) + (abs(v) + self.speed) * self._time_scale
         for end, *state, step in steps(sliding, x, v, duration, size, self._time_scale):
             cuts = {end}
             for law in (sliding, lambda _, v: v):
                 if law(x, v) * law(*state) < 0:
                     cuts.add(crossing(law, step, last, end))
-            nearest = way * sliding(x, v) < 0 <= way * sliding(*state)
+            nearest = sense * sliding(x, v) < 0 <= sense * sliding(*state)
             for t in sorted(cuts - {last}):
-                apart = way * (v - self.speed) > 0
+                slipping = sense * (v - self.speed) > 0
                 x, v = state if t == end else step(t).tolist()
-                if apart and way * (v - self.speed) <= 0:
+                if slipping and sense * (v - self.speed) <= 0:
                     t = crossing(lambda _, v: v - self.speed, step, last, t)
                     yield t, float(step(t)[0]), self.speed
                     return
                 yield t, x, v
                 last = t
-            if once and apart and nearest:
+            if once and slipping and nearest:
                 return
 
 
 def _joined(phases: list[BeltMotion]) -> BeltMotion:
+    """Join phases, each of which begins at the last instant of the one before."""
     return BeltMotion(
         np.concatenate([phases[0].times[:1], *(phase.times[1:] for phase in phases)]),
         np.concatenate([phases[0].states[:1], *(phase.states[1:] for phase in phases)]),

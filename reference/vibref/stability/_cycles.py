@@ -8,12 +8,29 @@ import numpy as np
 from vibref import ConvergenceError, InputError, _require
 from vibref._tracing import Trace
 from vibref._types import Array
-from vibref.stability._flow import FAR, Law, crossing, finite, steps
-from vibref.stability._traced import is_one_kink, located_turn, reversed_in_time, rough_formula
+from vibref.stability._flow import UNBOUNDED, Law, crossing, finite, steps
+from vibref.stability._nonsmooth import (
+    is_one_kink,
+    nonsmooth_formula,
+    nonsmooth_swing,
+    reversed_in_time,
+)
+
+# Lengths are fractions of the amplitude of the swing.
+NOISE = 1e-10  # the integration error of one swing
+TOLERANCE = 1e-7  # the distance from the cycle at which the search ends
+NEUTRAL = 1e-4  # below this logarithm of the multiplier, the noise would shift the cycle
+AT_REST = 1e-4  # a swing that has shrunk to this fraction of the first has died out
+LARGEST_STEP = 0.2  # of Newton's method, unless the motion itself drifts further in one swing
+SAFE_STEP = 1e-3  # a shorter step is not checked for the cycles that it may have passed
+NONLINEAR = 0.25  # the error of a linear prediction, as a fraction of the drift, that halves a step
+MOST_ITERATIONS = 200
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(3)
-NOISE = 1e-10  # of one turn, as a share of its swing
-NEUTRAL = 1e-4  # below this logarithm of the multiplier, the noise would shift the cycle
+DIFFERENCE = 1e-6  # the step of the central differences, as a fraction of the velocity
+LONGEST_SWING = 1e12  # times the time scale at its start
+BALANCED = 1e-9  # a turning point with this fraction of the restoring force is an equilibrium
+LARGEST_EXPONENT = 709  # exp overflows beyond it
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +60,14 @@ class LimitCycle:
 
     @property
     def amplitude(self) -> float:
-        """Half the distance from trough to peak."""
+        """Half the distance from trough to peak, in m."""
         return float(np.ptp(self.states[:, 0]) / 2)
 
     @property
     def multiplier(self) -> float:
         """The Floquet multiplier other than 1. It may underflow to 0, or be infinite."""
         growth = self.exponent * self.period
-        return math.exp(growth) if growth < 709 else math.inf
+        return math.exp(growth) if growth < LARGEST_EXPONENT else math.inf
 
     @property
     def stable(self) -> bool:
@@ -60,6 +77,8 @@ class LimitCycle:
 
 def limit_cycle(acceleration: Law, peak: float, *, stable: bool = True) -> LimitCycle:
     """Find a limit cycle of ẍ = acceleration(x, ẋ), as a fixed point of the map from peak to peak.
+
+    This is shooting with the Poincaré section ẋ = 0, solved by a safeguarded Newton's method.
 
     Parameters
     ----------
@@ -78,7 +97,7 @@ def limit_cycle(acceleration: Law, peak: float, *, stable: bool = True) -> Limit
     Raises
     ------
     ConvergenceError
-        If the motion dies out or escapes.
+        If the motion dies out or escapes, or if the orbit is neutral, as without damping.
 
     Examples
     --------
@@ -86,10 +105,9 @@ def limit_cycle(acceleration: Law, peak: float, *, stable: bool = True) -> Limit
     >>> round(cycle.amplitude, 6), round(cycle.period, 6), cycle.stable
     (2.00862, 6.663287, True)
     """
-    x = _require.real("peak", peak)
+    x, formula = _require.real("peak", peak), nonsmooth_formula(acceleration)
     if finite(acceleration, x, 0.0) >= 0:
         raise InputError(f"peak must lie where the acceleration at rest is negative, not at {x:g}")
-    formula = rough_formula(acceleration)
     formula = None if formula and is_one_kink(formula) else formula
     if stable:
         return _attractor(acceleration, formula, x)
@@ -103,64 +121,69 @@ def limit_cycle(acceleration: Law, peak: float, *, stable: bool = True) -> Limit
 
 
 def _attractor(acceleration: Law, formula: Trace | None, start: float) -> LimitCycle:
-    """Newton's method on the map, kept to the way that the motion itself drifts.
+    """Find the fixed point of the return map that the motion from ``start`` approaches.
 
-    A leap over which the map is not nearly straight could pass other cycles, and is halved.
+    Newton's method is safeguarded in three ways. It steps only in the direction in which the motion
+    drifts. A step over which the map is not nearly linear could pass other cycles, and is halved.
+    A step that leaves the bracket of the fixed point is replaced by bisection.
     """
     x, size, low, high = start, abs(start) or 1.0, -math.inf, math.inf
-    first = leap = old_drift = old_slope = 0.0
-    for attempt in range(200):
-        located = located_turn(formula, x, size) if formula else None
-        turn = LimitCycle(*located) if located else _turn(acceleration, x, size)
-        end, size = float(turn.states[-1, 0]), turn.amplitude
-        first = first if attempt else size
-        if not 1e-4 * first < size < FAR * first:
+    first = step = old_drift = old_slope = 0.0
+    for _ in range(MOST_ITERATIONS):
+        located = nonsmooth_swing(formula, x, size) if formula else None
+        swing = LimitCycle(*located) if located else _smooth_swing(acceleration, x, size)
+        end, size = float(swing.states[-1, 0]), swing.amplitude
+        first = first or size
+        if not AT_REST * first < size < UNBOUNDED * first:
             fate = "is unbounded" if size > first else f"dies out near x = {x:g}"
-            raise ConvergenceError(f"the motion from x = {start:g} {fate}", turn)
-        drift, slope = end - x, turn.multiplier * acceleration(x, 0.0) / acceleration(end, 0.0)
-        if abs(leap) > max(abs(old_drift), 1e-3 * size):
-            bend = max(abs(old_drift + leap * (s - 1) - drift) for s in (old_slope, slope))
-            if bend > 0.25 * max(abs(old_drift), abs(drift)):
-                leap /= 2
-                x -= leap
+            raise ConvergenceError(f"the motion from x = {start:g} {fate}", swing)
+        drift, slope = end - x, swing.multiplier * acceleration(x, 0.0) / acceleration(end, 0.0)
+        if abs(step) > max(abs(old_drift), SAFE_STEP * size):
+            mismatch = max(abs(old_drift + step * (s - 1) - drift) for s in (old_slope, slope))
+            if mismatch > NONLINEAR * max(abs(old_drift), abs(drift)):
+                step /= 2
+                x -= step
                 continue
-        if abs(drift) <= 100 * NOISE * size and abs(turn.exponent * turn.period) < NEUTRAL:
+        if abs(drift) <= 100 * NOISE * size and abs(swing.exponent * swing.period) < NEUTRAL:
             message = f"the orbit through x = {x:g} is neutral or nearly so: try averaged_cycles"
-            raise ConvergenceError(message, turn)
-        if abs(drift) <= size * min(NOISE, 1e-7 * abs(1 - turn.multiplier)):
-            return turn
+            raise ConvergenceError(message, swing)
+        if abs(drift) <= size * min(NOISE, TOLERANCE * abs(1 - swing.multiplier)):
+            return swing
         low, high = (x, high) if drift > 0 else (low, x)
         newton = abs(drift) / (1 - slope) if slope < 1 else math.inf
-        leap = math.copysign(max(abs(drift), min(newton, 0.2 * size)), drift)
-        if not low < x + leap < high:
-            leap = (low + high) / 2 - x
-        x, old_drift, old_slope = x + leap, drift, slope
-    raise ConvergenceError(f"the motion from x = {start:g} finds no cycle up to x = {x:g}", turn)
+        step = math.copysign(max(abs(drift), min(newton, LARGEST_STEP * size)), drift)
+        if not low < x + step < high:
+            step = (low + high) / 2 - x
+        x, old_drift, old_slope = x + step, drift, slope
+    raise ConvergenceError(f"the motion from x = {start:g} finds no cycle up to x = {x:g}", swing)
 
 
-def _turn(acceleration: Law, peak: float, size: float) -> LimitCycle:
-    """From rest at a peak, through the trough, to the next peak."""
+def _smooth_swing(acceleration: Law, peak: float, size: float) -> LimitCycle:
+    """Integrate from rest at a peak, through the trough, to the next peak.
+
+    The exponent is the mean of ∂acceleration/∂ẋ, from central differences at Gauss's points.
+    """
     rows, growth = [(0.0, peak, 0.0)], 0.0
-    for way in (-1, 1):
+    for direction in (-1, 1):
         begin, start, _ = rows[-1]
-        pull, last, fastest = way * finite(acceleration, start, 0.0), 0.0, 0.0
-        if pull <= 0:
+        restoring, last, fastest = direction * finite(acceleration, start, 0.0), 0.0, 0.0
+        if restoring <= 0:
             raise ConvergenceError(f"the motion stops swinging at x = {start:g}", np.array(rows))
-        scale = math.sqrt(size / pull)
-        for t, x, v, step in steps(acceleration, start, 0.0, 1e12 * scale, size, scale):
-            if way * v <= 0:
+        scale = math.sqrt(size / restoring)
+        for t, x, v, step in steps(acceleration, start, 0.0, LONGEST_SWING * scale, size, scale):
+            if direction * v <= 0:
                 t = crossing(lambda _, v: v, step, last, t)
                 x, v = float(step(t)[0]), 0.0
             fastest, half = max(fastest, abs(v)), (t - last) / 2
-            nudge = 1e-6 * max(fastest, size / scale)
+            dv = DIFFERENCE * max(fastest, size / scale)
             inside = step(last + half * (1 + NODES)).T.tolist()
-            rises = [acceleration(p, q + nudge) - acceleration(p, q - nudge) for p, q in inside]
-            growth, last = growth + half * float(WEIGHTS @ rises) / (2 * nudge), t
+            rises = [acceleration(p, q + dv) - acceleration(p, q - dv) for p, q in inside]
+            growth, last = growth + half * float(WEIGHTS @ rises) / (2 * dv), t
             rows.append((begin + t, x, v))
             if v == 0:
                 break
         _, x, v = rows[-1]
-        if v or -way * acceleration(x, 0.0) <= 1e-9 * pull:
+        if v or -direction * acceleration(x, 0.0) <= BALANCED * restoring:
             raise ConvergenceError(f"the motion stops swinging at x = {x:g}", np.array(rows))
     table = np.array(rows)
     return LimitCycle(table[:, 0], table[:, 1:], growth / rows[-1][0])

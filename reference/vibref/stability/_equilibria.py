@@ -1,18 +1,26 @@
 """Finding and linearising the equilibria of an autonomous system ẏ = rate(y)."""
 
+import warnings
+from bisect import insort
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import root
 
-from vibref import InputError, _require
+from vibref import AccuracyWarning, InputError, _require
 from vibref._types import Array
 from vibref.stability._first_method import MOST_STATES, ROUND_OFF, Equilibrium
 
 Rate: TypeAlias = Callable[[Array], ArrayLike]
-STEP = 1e-5  # of the differences, as a share of the scale
+STEP = 1e-5  # of the finite differences, as a fraction of the scale
+SCALE_FACTORS = 1, 1e-2, 1e-4, 1e-6  # by which a scale that is too large is reduced
+RESOLVED = 1e-4  # the relative error of the Jacobian's rows at a scale that is small enough
+NEGLIGIBLE = 1e-4  # a kink or a jump below this fraction of its row of the Jacobian is ignored
+RESIDUAL = 1e-11  # at a root, as a fraction of the mean rate in the box
 
 
 def linearise(rate: Rate, state: ArrayLike, scale: ArrayLike = 1.0) -> Equilibrium:
@@ -28,7 +36,8 @@ def linearise(rate: Rate, state: ArrayLike, scale: ArrayLike = 1.0) -> Equilibri
     state : array_like, shape (n,)
         The equilibrium.
     scale : float or array_like, optional
-        A typical magnitude of the state, or of each entry.
+        A typical magnitude of the state, or of each entry. The differences take steps of 1e-5 times
+        this, or smaller ones if the rate proves strongly nonlinear within those.
 
     Returns
     -------
@@ -46,7 +55,8 @@ def linearise(rate: Rate, state: ArrayLike, scale: ArrayLike = 1.0) -> Equilibri
     sizes = _require.array("scale", scale)
     if sizes.shape not in ((), y.shape) or (sizes <= 0).any():
         raise InputError("scale must be a number above 0, or one for each entry of the state")
-    found = _at_rest(rate, y, np.broadcast_to(sizes, y.shape))
+    sizes = np.broadcast_to(sizes, y.shape)
+    found = _linearised(rate, y, _resolving_scale(rate, y, sizes)) or _linearised(rate, y, sizes)
     if found is None:
         raise InputError(f"state {y.tolist()} is no equilibrium: the rate is {_value(rate, y)}")
     return found
@@ -62,8 +72,9 @@ def equilibria(rate: Rate, box: ArrayLike, starts: int = 64) -> tuple[Equilibriu
     box : array_like, shape (n, 2)
         The bounds (low, high) of each entry of the state.
     starts : int, optional
-        The number of initial guesses for the root finder. An equilibrium to which few guesses
-        converge can be missed.
+        The number of initial guesses for the root finder, which form a Latin hypercube. It also
+        starts midway between the equilibria that it finds. One to which few guesses converge can
+        be missed, and an AccuracyWarning says if the guesses are too few for the number found.
 
     Returns
     -------
@@ -80,59 +91,88 @@ def equilibria(rate: Rate, box: ArrayLike, starts: int = 64) -> tuple[Equilibriu
     count = _require.whole("the number of rows of box", len(low), 1, MOST_STATES)
     if (high <= low).any():
         raise InputError("each row of box must be (low, high), with low below high")
+    starts = _require.whole("starts", starts, 1, 100_000)
     centre, half = (low + high) / 2, (high - low) / 2
-    slices = np.linspace(-1, 1, 2 * _require.whole("starts", starts, 1, 100_000) + 1)[1::2]
-    points = np.random.default_rng(0).permuted(np.tile(slices, (count, 1)), axis=1).T
-    units = np.abs([_value(rate, centre + half * point) for point in points]).mean(axis=0)
+    levels = np.linspace(-1, 1, 2 * starts + 1)[1::2]
+    guesses = np.random.default_rng(0).permuted(np.tile(levels, (count, 1)), axis=1).T
+    units = np.abs([_value(rate, centre + half * guess) for guess in guesses]).mean(axis=0)
     units[units == 0] = 1.0
+    found: list[Equilibrium] = []
 
     # The root finder's steps are relative, so the box is moved away from 0, to [1, 3].
     def scaled(shifted: Array) -> Array:
         return np.asarray(_value(rate, centre + half * np.clip(shifted - 2, -1.01, 1.01)) / units)
 
-    found: list[Equilibrium] = []
-    for point in points:
-        result = root(scaled, point + 2, tol=1e-14, options={"factor": 0.1})
-        y = centre + half * (result.x - 2)
-        if np.abs(result.fun).max() > 1e-11 or np.abs(result.x - 2).max() > 1 + 1e-9:
-            continue
+    def search(guess: Array) -> None:
+        result = root(scaled, guess + 2, tol=1e-14, options={"factor": 0.1})
+        y, inside = centre + half * (result.x - 2), np.abs(result.x - 2).max() <= 1 + 1e-9
         known = any((np.abs(y - other.state) <= STEP * half).all() for other in found)
-        if not known and (new := _at_rest(rate, y, half)):
-            found.append(new)
-    return tuple(sorted(found, key=lambda point: (point.state / half).round(6).tolist()))
+        converged = np.abs(result.fun).max() <= RESIDUAL
+        if converged and inside and not known and (new := _linearised(rate, y, half)):
+            insort(found, new, key=lambda point: (point.state / half).round(6).tolist())
+
+    for guess in guesses:
+        search(guess)
+    if len(found) > max(starts / 3, 2):
+        message = f"{starts} starts found {len(found)} equilibria, so there are probably more"
+        warnings.warn(f"{message}: raise starts", AccuracyWarning, stacklevel=2)
+    for first, second in pairwise(tuple(found)):  # few guesses reach one that lies between two
+        search(((first.state + second.state) / 2 - centre) / half)
+    return tuple(found)
 
 
-def _at_rest(rate: Rate, y: Array, scale: Array) -> Equilibrium | None:
+def _linearised(rate: Rate, y: Array, scale: Array) -> Equilibrium | None:
+    """Linearise at y, or return None if Newton's method would move y noticeably."""
     value = _value(rate, y)
     jacobian, error = _jacobian(rate, y, scale)
-    reach = (np.abs(jacobian) + error) @ scale
-    rows = np.where(reach > 0, reach, 1.0)
+    variation = (np.abs(jacobian) + error) @ scale
+    rows = np.where(variation > 0, variation, 1.0)
     offset = np.linalg.lstsq(jacobian * scale / rows[:, None], value / rows)[0]
-    if (np.abs(value) > STEP * reach).any() or np.abs(offset).max() > 10 * STEP:
+    if (np.abs(value) > STEP * variation).any() or np.abs(offset).max() > 10 * STEP:
         return None
     # A multiple root is never met exactly, and beside it the Jacobian is not quite singular.
     error += np.abs(_jacobian(rate, y - 2 * offset * scale, scale)[0] - jacobian)
     return Equilibrium._of(y, jacobian, error)
 
 
+def _resolving_scale(rate: Rate, y: Array, scale: Array) -> Array:
+    """The given scale, unless the rate is so nonlinear within it that only a smaller one serves.
+
+    A scale serves if the Jacobian is the same at two unrelated fractions of it. None does if a row
+    of the Jacobian is zero, and holds only the error of the differences.
+    """
+    for trial in np.outer(SCALE_FACTORS, scale):
+        with suppress(InputError):  # what looks like a kink may be smooth on a smaller scale
+            jacobian, error = _jacobian(rate, y, trial)
+            error += np.abs(_jacobian(rate, y, trial / np.e)[0] - jacobian)
+            if (error @ trial <= RESOLVED * np.abs(jacobian) @ trial).all():
+                return np.asarray(trial)
+    return scale
+
+
 def _jacobian(rate: Rate, y: Array, scale: Array) -> tuple[Array, Array]:
-    """The matrix by Richardson's extrapolation, and a bound on the error of each entry."""
+    """The Jacobian by Richardson's extrapolation, and a bound on the error of each entry."""
     middle = _value(rate, y)[:, None]
+    scale = np.maximum(scale, STEP * np.abs(y))  # or the steps would be lost in rounding
 
     def differences(steps: Array) -> tuple[Array, Array]:
-        """The mean of the slopes on either side, and the gap between them."""
+        """The mean of the forward and the backward difference, and the gap between them."""
         up, down = (np.array([_value(rate, y + s) for s in np.diag(h)]).T for h in (steps, -steps))
         return (up - down) / (2 * steps), np.abs(up + down - 2 * middle) / steps
 
-    (fine, bend), (coarse, wide_bend) = differences(STEP * scale), differences(2 * STEP * scale)
-    felt = 1e-4 * (np.abs(fine) @ scale)[:, None] / scale
-    kink = (bend > 0.9 * wide_bend) & (bend > felt + 1e-9 * np.abs(fine).max())
-    jump = np.abs(fine) > 1.5 * np.abs(coarse) + felt
+    (fine, gap), (coarse, wide_gap) = differences(STEP * scale), differences(2 * STEP * scale)
+    # Halving the step halves the gap of a smooth rate, keeps that of a kink, and doubles the slope
+    # across a jump.
+    negligible = NEGLIGIBLE * (np.abs(fine) @ scale)[:, None] / scale
+    kink = (gap > 0.9 * wide_gap) & (gap > negligible + 1e-9 * np.abs(fine).max())
+    jump = np.abs(fine) > 1.5 * np.abs(coarse) + negligible
     if (kink | jump).any():
-        raise InputError(f"rate has no derivative at {y.tolist()}, so the first method fails")
+        raise InputError(f"rate has no derivative at {y.tolist()}, so it cannot be linearised")
     noise = ROUND_OFF / STEP * (np.abs(fine) @ np.abs(y))[:, None] / scale
-    return (4 * fine - coarse) / 3, np.abs(fine - coarse) + 1e-2 * bend + noise * (fine != 0)
+    return (4 * fine - coarse) / 3, np.abs(fine - coarse) + 1e-2 * gap + noise * (fine != 0)
 
 
 def _value(rate: Rate, y: Array) -> Array:
+    if not callable(rate):
+        raise InputError("rate must be a function of the state: for a matrix, use linear_system")
     return _require.array("the value of rate", rate(y), y.shape)

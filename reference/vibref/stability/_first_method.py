@@ -12,6 +12,8 @@ from vibref._types import Array, ComplexArray
 
 MOST_STATES = 200
 ROUND_OFF = 8 * np.finfo(float).eps
+TRIALS = 12  # random perturbations of the Jacobian, which estimate the uncertainty
+SAFETY = 4  # their entries reach this multiple of the estimated error
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,8 @@ class Equilibrium:
     eigenvalues : ndarray of complex, shape (n,)
         Those of A in 1/s, in order of decreasing real part.
     uncertainty : ndarray, shape (n,)
-        The estimated error of each eigenvalue. A real or imaginary part below it counts as zero, so
-        that rounding never decides a verdict.
+        A generous estimate of each eigenvalue's error, in 1/s. A real or imaginary part below it
+        counts as zero, so that rounding never decides a verdict.
     """
 
     state: Array
@@ -38,12 +40,18 @@ class Equilibrium:
 
     @classmethod
     def _of(cls, state: Array, jacobian: Array, error: Array | float) -> Self:
-        """The uncertainty is how far the eigenvalues move when the entries err by ``error``."""
+        """Find the eigenvalues, and how far they move if the entries are wrong by ``error``.
+
+        The entries are perturbed at random, since a first-order bound fails at a repeated
+        eigenvalue.
+        """
         values = np.sort(np.linalg.eigvals(jacobian).astype(complex))[::-1]
-        shakes = np.random.default_rng(0).uniform(-4, 4, (12, *jacobian.shape))
-        shaken = np.linalg.eigvals(jacobian + shakes * (error + ROUND_OFF * np.abs(jacobian)))
-        moves = np.abs(values[:, None, None] - shaken).min(axis=2).max(axis=1)
-        return cls(state, jacobian, values, moves + ROUND_OFF * np.abs(values).max())
+        directions = np.random.default_rng(0).uniform(-SAFETY, SAFETY, (TRIALS, *jacobian.shape))
+        perturbed = np.linalg.eigvals(
+            jacobian + directions * (error + ROUND_OFF * np.abs(jacobian))
+        )
+        shifts = np.abs(values[:, None, None] - perturbed).min(axis=2).max(axis=1)
+        return cls(state, jacobian, values, shifts + ROUND_OFF * np.abs(values).max())
 
     @property
     def verdict(self) -> Literal["asymptotically stable", "unstable", "critical"]:
@@ -67,16 +75,17 @@ class Equilibrium:
             return verdict
         matrix = matrix_balance(self.jacobian)[0]
         on_axis = self._signs() == 0
-        values, doubt = self.eigenvalues[on_axis], self.uncertainty[on_axis]
-        for same in np.abs(values[:, None] - values) <= doubt[:, None] + doubt:
-            sizes = np.linalg.svdvals(matrix - values[same].mean() * np.eye(len(matrix)))
-            if same.sum() > 1 and sizes[-same.sum()] > 10 * doubt[same].max():
+        values, errors = self.eigenvalues[on_axis], self.uncertainty[on_axis]
+        for same in np.abs(values[:, None] - values) <= errors[:, None] + errors:
+            # Each eigenvector of a repeated eigenvalue gives one singular value of 0.
+            singular = np.linalg.svdvals(matrix - values[same].mean() * np.eye(len(matrix)))
+            if same.sum() > 1 and singular[-same.sum()] > 10 * errors[same].max():
                 return "unstable"
         return "stable"
 
     @property
     def kind(self) -> str | None:
-        """The type of the linearised system in the plane, Meijers figure 3.13, or else None.
+        """The type of an equilibrium with two states (Meijers figure 3.13), and otherwise None.
 
         One of "stable node", "unstable node", "saddle", "centre", "stable focus" and "unstable
         focus", or "degenerate" if an eigenvalue is zero.
@@ -92,6 +101,7 @@ class Equilibrium:
         return f"{side} node" if first == second else "saddle"
 
     def _signs(self) -> Array:
+        """The sign of each eigenvalue's real part, or 0 if that is within its uncertainty."""
         growth = self.eigenvalues.real
         return np.where(np.abs(growth) > self.uncertainty, np.sign(growth), 0.0)
 

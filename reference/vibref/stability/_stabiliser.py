@@ -60,10 +60,10 @@ class Stabiliser:
         Stabiliser
             The tuned system.
         """
-        cls(main_mass, main_stiffness, mass, 1.0, 0.0)  # checks the three
-        share = mass / (main_mass + mass)
-        damping = share * math.sqrt(main_stiffness * mass)
-        return cls(main_mass, main_stiffness, mass, share * main_stiffness, damping)
+        cls(main_mass, main_stiffness, mass, 1.0, 0.0)  # only to check the three arguments
+        fraction = mass / (main_mass + mass)
+        damping = fraction * math.sqrt(main_stiffness * mass)
+        return cls(main_mass, main_stiffness, mass, fraction * main_stiffness, damping)
 
     def limit(self) -> float:
         """Return the excitation a in N s/m up to which rest is stable, by Hurwitz's criterion."""
@@ -98,6 +98,6 @@ class Stabiliser:
         """
         y1, y2, v1, v2 = _require.array("state", state, (4,))
         a, e = _require.real("excitation", excitation), _require.real("saturation", saturation)
-        link = self.damping * v2 + self.stiffness * y2
-        main = ((a - e * y1**2) * v1 - self.main_stiffness * y1 + link) / self.main_mass
-        return np.array([v1, v2, main, -link / self.mass - main])
+        coupling = self.damping * v2 + self.stiffness * y2
+        main = ((a - e * y1**2) * v1 - self.main_stiffness * y1 + coupling) / self.main_mass
+        return np.array([v1, v2, main, -coupling / self.mass - main])

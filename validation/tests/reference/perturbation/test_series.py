@@ -124,7 +124,7 @@ def test_a_diverging_series_shows_in_its_residual():
     [
         (lambda: lindstedt([1, 0, -1], 1.01), "unbounded"),
         (lambda: lindstedt([1, 1], 0.51), "unbounded"),  # over the hill on the other side
-        (lambda: lindstedt([1, 0, -1, 0, 0.2], 1.95), "never passes x = 0"),
+        (lambda: lindstedt([1, 0, -1, 0, 0.2], 1.95), "from x = 1.95 back to x = 0"),
         (lambda: lindstedt([1, 1], 0), "amplitude must not be 0"),
         (lambda: lindstedt([0, 0, 1], 1), "linear stiffness"),
         (lambda: lindstedt([], 1), "length of spring"),
