@@ -2,7 +2,7 @@
 
 Cases are drawn from each regime in turn and solved by the reference. Each answer is tried as the
 constant, cut to length where a parameter sets the length, and a quantity that equals a parameter
-counts as guessed every time. "Alike" is the weighted mean over the quantities if each case is paid
+counts as guessed every time. "Alike" is the weighted mean over the quantities if each case counts
 on its own. With --marked, a version 2 question is prepared too: "marked" is what the best of those
 answers and of the public ones, chosen with hindsight, earns on its hidden cases and an own case.
 """
@@ -16,14 +16,19 @@ from threadpoolctl import threadpool_limits
 from vibref import ConvergenceError
 from vibref_exercises import Answer, Exercise, catalogue
 from vibref_validation._io.format_values import plain, short
-from vibref_validation.grading._assignment import NEWEST, Assignment, Question
-from vibref_validation.grading._cases import make_key, own_case
-from vibref_validation.grading._guessing import MOST_GUESSED, best_constant, echoed, repeats
-from vibref_validation.grading._scheme import scheme_of
+from vibref_validation.grading._questions.assignment import NEWEST, Assignment, Question
+from vibref_validation.grading._questions.cases import make_key, own_case
+from vibref_validation.grading._questions.guessing import (
+    MOST_GUESSED,
+    best_constant,
+    echoed,
+    repeats,
+)
+from vibref_validation.grading._questions.marking_scheme import scheme_of
 
 
 def measure(exercise: Exercise, draws: int, as_marked: bool) -> None:
-    """Print the share for the exercise, and for each quantity that a guess earns anything on."""
+    """Print what a guess earns on the exercise, and on each quantity where it earns anything."""
     cases: list[tuple[Answer, Answer]] = []
     start = time.process_time()
     for number in range(max(draws, len(exercise.regimes))):
@@ -37,10 +42,10 @@ def measure(exercise: Exercise, draws: int, as_marked: bool) -> None:
     earned, lines = 0.0, []
     for name, quantity in exercise.quantities.items():
         echo = echoed(quantity, name, cases)
-        share = 1.0 if echo else best_constant(quantity, [answer[name] for _, answer in cases])
-        earned += quantity.weight * share
+        fraction = 1.0 if echo else best_constant(quantity, [answer[name] for _, answer in cases])
+        earned += quantity.weight * fraction
         remarks = f", equals {echo}" * bool(echo) + ", weighs nothing" * (not quantity.weight)
-        lines += [f"    {name} {share:.0%}{remarks}"] * bool(share)
+        lines += [f"    {name} {fraction:.0%}{remarks}"] * bool(fraction)
     earned /= sum(quantity.weight for quantity in exercise.quantities.values()) or 1
     head = f"{exercise.id}: alike {earned:.0%}"
     if as_marked:
@@ -52,7 +57,7 @@ def measure(exercise: Exercise, draws: int, as_marked: bool) -> None:
 
 
 def marked(exercise: Exercise, guesses: Sequence[Answer]) -> float:
-    """The share of a question's points that the best guess at each quantity earns."""
+    """The fraction of a question's points that the best guess at each quantity earns."""
     quantities = exercise.quantities
     names = tuple(name for name in quantities if quantities[name].weight) or tuple(quantities)
     question = Question(exercise.id, 1, names, "answer", 1, version=NEWEST)
@@ -65,7 +70,7 @@ def marked(exercise: Exercise, guesses: Sequence[Answer]) -> float:
         )
         for name in names
     }
-    return scheme_of(question, key).share(right, len(cases))
+    return scheme_of(question, key).fraction(right, len(cases))
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The judge, and the tools that rest on it. Each command of ``vibref`` calls one of these."""
+"""The comparison of answers, and the tools built on it. The ``vibref`` commands call these."""
 
 import lazy_loader
 

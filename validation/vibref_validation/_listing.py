@@ -1,4 +1,4 @@
-"""The source of functions, for a lesson to show."""
+"""Showing the source code of functions in a lesson."""
 
 import inspect
 import re
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, repr=False)
 class Listing:
-    """Python ``source``, which a notebook shows highlighted."""
+    """Python ``source`` that a notebook displays with syntax highlighting."""
 
     source: str
 

@@ -1,6 +1,7 @@
-"""The checks behind vibref's own properties, for use in any test of a vibration code.
+"""The checks that vibref's own property tests use, for the tests of any vibration code.
 
-Each returns what it measured, and raises AssertionError with the figures if that falls short.
+Each check returns what it measured. If the check fails, it raises an AssertionError that gives the
+figures.
 """
 
 from typing import Any
@@ -16,11 +17,29 @@ __all__ = ["assert_conserved", "assert_dissipated", "assert_order", "assert_orth
 def assert_order(
     steps: ArrayLike, errors: ArrayLike, order: float, *, finest: float, slack: float = 0.1
 ) -> float:
-    """The errors fall as step**order, neither slower nor faster, and end below ``finest``.
+    """Assert that errors converge at a given order, neither slower nor faster.
 
-    The order is the slope of a straight line through the logarithms. Stop refining before
-    round-off flattens it.
+    The observed order is the slope of the least-squares line through log(error) against log(step).
+    Stop refining before round-off flattens that line.
 
+    Parameters
+    ----------
+    steps, errors : array_like, shape (n,)
+        Two or more step sizes, and the error at each. The errors' signs are ignored.
+    order : float
+        The expected order of convergence.
+    finest : float
+        The largest error that is allowed at the smallest step.
+    slack : float
+        How far the observed order may differ from `order`.
+
+    Returns
+    -------
+    float
+        The observed order.
+
+    Examples
+    --------
     >>> steps = np.array([0.1, 0.05, 0.025])
     >>> round(assert_order(steps, 1 - np.sin(steps) / steps, 2, finest=2e-4), 2)
     2.0
@@ -38,14 +57,30 @@ def assert_order(
 
 
 def assert_orthonormal(shapes: ArrayLike, mass: Any = None, *, tolerance: float = 1e-9) -> float:
-    """Φᵀ M Φ is the identity, for a mode in each column of Φ. M is dense, sparse or left out.
+    """Assert that modes are orthonormal with respect to a mass matrix: Φᵀ M Φ = I.
 
+    Parameters
+    ----------
+    shapes : array_like, shape (n, modes)
+        Φ, with one mode in each column. Complex modes are conjugated on the left.
+    mass : array_like or sparse matrix, shape (n, n), optional
+        M, by default the identity.
+    tolerance : float
+        The largest difference from the identity that is allowed in any entry.
+
+    Returns
+    -------
+    float
+        The largest difference from the identity.
+
+    Examples
+    --------
     >>> assert_orthonormal([[1, 0], [0, 0.5]], np.diag([1, 4]))
     0.0
     """
     modes = np.asarray(shapes)
     if modes.ndim != 2 or not modes.size:
-        raise InputError(f"shapes must have a column a mode, not the shape {modes.shape}")
+        raise InputError(f"shapes must have a column for each mode, not the shape {modes.shape}")
     if mass is not None and np.shape(mass) != (len(modes),) * 2:
         raise InputError(f"mass must be {len(modes)} by {len(modes)}, not {np.shape(mass)}")
     products = modes.conj().T @ (modes if mass is None else mass @ modes)
@@ -56,8 +91,22 @@ def assert_orthonormal(shapes: ArrayLike, mass: Any = None, *, tolerance: float 
 
 
 def assert_conserved(values: ArrayLike, *, tolerance: float = 1e-9) -> float:
-    """A history, of energy say, strays from its start by at most ``tolerance`` times its peak.
+    """Assert that a quantity such as the energy stays at its initial value.
 
+    Parameters
+    ----------
+    values : array_like, shape (instants, ...)
+        The history of the quantity.
+    tolerance : float
+        The largest drift that is allowed, as a fraction of the largest absolute value.
+
+    Returns
+    -------
+    float
+        The largest drift, as a fraction of the largest absolute value.
+
+    Examples
+    --------
     >>> assert_conserved([2.0, 2.0, 2.0])
     0.0
     """
@@ -68,9 +117,23 @@ def assert_conserved(values: ArrayLike, *, tolerance: float = 1e-9) -> float:
 
 
 def assert_dissipated(values: ArrayLike, *, tolerance: float = 1e-9) -> float:
-    """A history of energy ends lower and never rises, within ``tolerance`` times its peak.
+    """Assert that an energy never rises, and ends lower than it began.
 
-    >>> assert_dissipated([4.0, 2.0, 1.0])  # the share that was lost
+    Parameters
+    ----------
+    values : array_like, shape (instants, ...)
+        The history of the energy.
+    tolerance : float
+        The change that counts as round-off, as a fraction of the largest absolute value.
+
+    Returns
+    -------
+    float
+        The energy that was lost, as a fraction of the largest absolute value.
+
+    Examples
+    --------
+    >>> assert_dissipated([4.0, 2.0, 1.0])  # the fraction that was lost
     0.75
     """
     history, size = _history(values)

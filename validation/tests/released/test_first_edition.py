@@ -12,8 +12,7 @@ from vibref_validation import baseline, grading
 from vibref_validation.baseline._plan import plan
 from vibref_validation.conformance._search import search
 from vibref_validation.conformance._solver import Solver
-from vibref_validation.grading import _assignment
-from vibref_validation.grading._cases import make_key
+from vibref_validation.grading._questions.cases import make_key
 
 RELEASE = Path(__file__).parent / "183eefd"
 STRING = find("meijers.string_with_midmass")
@@ -56,7 +55,8 @@ def test_only_version_2_gets_what_is_new(grown, tmp_path, monkeypatch):
         return make_key(assignment, assignment.questions[0]).hidden
 
     before = read("")
-    monkeypatch.setattr(_assignment, "find", lambda _: grown)
+    for module in ("assignment", "read_assignment"):
+        monkeypatch.setattr(f"{grading.__name__}._questions.{module}.find", lambda _: grown)
     assert read("version = 1") == before
     with pytest.warns(grading.GradingWarning) as told:
         script = grading.assign(tmp_path / "hw.toml", tmp_path, jobs=1)[0]

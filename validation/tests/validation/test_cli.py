@@ -186,3 +186,8 @@ def test_help_loads_nothing_slow():
     script = "import sys, vibref_validation.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"jinja2", "joblib", "matplotlib", "numba", "scipy"} & set(loaded)
+
+
+def test_list_marks_the_slow_exercises():
+    words = [line.split() for line in run("list").stdout.splitlines()]
+    assert [id for id, mark, *_ in words if mark == "slow"] == [e.id for e in catalogue() if e.slow]

@@ -10,8 +10,8 @@ from vibref_exercises import catalogue, find
 from vibref_validation import write_report
 from vibref_validation._report._algebra import Latex
 from vibref_validation._report._code import solution_of
+from vibref_validation._report._formulas import show
 from vibref_validation._report._methods import SUBJECTS, docstring_html, methods_of
-from vibref_validation._report._slip import show
 from vibref_validation.cli import main
 
 STRING = "meijers.string_with_midmass"

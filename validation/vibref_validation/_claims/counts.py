@@ -1,4 +1,4 @@
-"""The headline counts, in which a printed number, a formula, a statement or a slip is one item."""
+"""The headline counts. A printed number, a formula, a statement or a misprint is one item."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,7 +11,7 @@ _BEST_FIRST = ("reproduced", "erratum", "unexplained", "failed")
 
 
 class Item(NamedTuple):
-    """What is counted once. Its ``name`` begins with its source and a full stop."""
+    """Something that is counted once. Its ``name`` begins with its source and a full stop."""
 
     name: str
     kind: str
@@ -27,7 +27,7 @@ class Item(NamedTuple):
 
 
 def claimed(exercises: Iterable[Exercise]) -> list[Item]:
-    """The items with the verdicts that the claims expect. Nothing is solved."""
+    """List the items with the verdicts that their claims expect, without solving anything."""
     return [
         Item(
             claim.item(exercise.id, row), claim.kind, claim.basis, claim.verdict, bool(claim.reason)
@@ -40,7 +40,7 @@ def claimed(exercises: Iterable[Exercise]) -> list[Item]:
 
 
 def distinct(items: Iterable[Item]) -> list[Item]:
-    """Each item once, with the worst verdict and then the weakest evidence among its entries."""
+    """Keep each item once, with its worst verdict and then its weakest evidence."""
 
     def weakness(item: Item) -> tuple[int, bool, bool, bool]:
         fitted, inferred = item.basis == "fitted", item.basis == "inferred"
@@ -50,16 +50,17 @@ def distinct(items: Iterable[Item]) -> list[Item]:
 
 
 def tally(items: Iterable[Item]) -> dict[str, int]:
-    """The number of items in each of the ``COLUMNS``.
+    """Count the items in each of the ``COLUMNS``.
 
-    The first three hold what is reproduced, by kind, unless an input was fitted to it.
+    The first three columns count the reproduced items by kind, except those that rest on a fitted
+    input.
     """
     columns = [item.column for item in distinct(items)]
     return {column: columns.count(column) for column in COLUMNS}
 
 
 def by_source(items: Iterable[Item]) -> dict[str, dict[str, int]]:
-    """A ``tally`` for each source."""
+    """Return a ``tally`` for each source."""
     groups: dict[str, list[Item]] = {}
     for item in items:
         groups.setdefault(item.name.partition(".")[0], []).append(item)
@@ -67,7 +68,7 @@ def by_source(items: Iterable[Item]) -> dict[str, dict[str, int]]:
 
 
 def firmness(items: Iterable[Item]) -> dict[str, list[int]]:
-    """For each strength of evidence, how many numbers, formulas and statements are reproduced."""
+    """Count the reproduced numbers, formulas and statements by the strength of evidence."""
     grades = {
         ("printed", False): "from printed inputs",
         ("printed", True): "from printed inputs, within a wider tolerance",

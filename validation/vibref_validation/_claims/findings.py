@@ -1,4 +1,4 @@
-"""From a claim and our answer to a verdict for each printed number."""
+"""Comparing a claim with our answer, which gives a verdict for each printed number."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -22,14 +22,35 @@ VERDICTS = ("reproduced", "erratum", "unexplained", "failed")
 class Finding:
     """One printed number or word, and its verdict.
 
-    ``printed`` is the source's text, and ``printed_value`` what that amounts to: a formula's value,
-    an equation's root, the nearer bound. ``allowance`` is the distance that counts as agreement.
-    ``confirmed`` is the value by the ``second_route``. ``problem`` says why a verdict failed.
-
-    ``kind`` is number, formula or statement. ``basis`` is printed, inferred or fitted, after the
-    least certain input. Findings with the same ``item`` count once. Where the source has only
-    words, ``reading`` is what we took them to mean. ``shared`` says what the second route has in
-    common with the solution, if it is not independent.
+    Attributes
+    ----------
+    exercise, where : str
+        The exercise's id, and the place in the source.
+    quantity, index, parameters
+        Which value is meant, and the parameters that differ from their defaults.
+    form, printed : str
+        One of printed, formula, equation and between; and the source's text.
+    printed_value : float, str or None
+        What the text amounts to: a formula's value, an equation's root or the nearer bound.
+    computed, allowance
+        Our value, and the absolute difference that counts as agreement.
+    verdict, expected_verdict, problem : str
+        The verdict, the one that the claim expects, and the reason if the verdict is failed.
+    correction, note : str
+        The right text of an erratum, and what is wrong or what was tried.
+    confirmed, second_route, shared
+        The value by a second method, that method, and what it has in common with the
+        solution if the two are not independent.
+    reason, inferred, fitted : str
+        The cause of a wider tolerance, any input that the source lacks, and any input that
+        was chosen to match this answer.
+    kind, basis : str
+        Number, formula or statement; and printed, inferred or fitted, according to the least
+        certain input.
+    item : str
+        Findings with the same item count once in the headline counts.
+    reading : str
+        The bounds or formula that we test, where the source has only words.
     """
 
     exercise: str
@@ -60,7 +81,7 @@ class Finding:
 
 
 def failure(exercise: Exercise, claim: Claim, problem: str) -> Finding:
-    """The finding for a claim that could not be judged."""
+    """Make the finding for a claim that could not be judged."""
     return Finding(
         exercise=exercise.id,
         where=claim.where,
@@ -85,7 +106,7 @@ def failure(exercise: Exercise, claim: Claim, problem: str) -> Finding:
 def assess(
     exercise: Exercise, claim: Claim, answer: Answer, confirm: Callable[[str], tuple[Route, Any]]
 ) -> list[Finding]:
-    """Judge a claim. ``confirm`` gives a quantity's second route, and the value by it."""
+    """Judge a claim. ``confirm`` returns a quantity's second route and its value by it."""
     quantity, case = exercise.quantities[claim.quantity], exercise.case(**claim.set)
     ours = np.asarray(answer[claim.quantity])
     # A formula may use the parameters and the other quantities, but not the one that it predicts.
@@ -138,7 +159,7 @@ def assess(
 
 
 def _entries(claim: Claim, ours: NDArray[Any]) -> Indices:
-    """The flat positions in our value of the entries that the claim speaks of."""
+    """Find the flat indices in our value of the entries that the claim refers to."""
     places: Indices = np.arange(ours.size).reshape(ours.shape)
     places = places if claim.index is None else places[claim.index]
     places = np.ravel(places if claim.column is None else places[..., claim.column])
@@ -159,7 +180,7 @@ def _expectation(
     value: NDArray[Any],
     entries: Indices,
 ) -> tuple[NDArray[Any], Array | None]:
-    """What the text says of the entries, and how closely it says so."""
+    """Return the values that the text implies for the entries, and their allowances."""
     if claim.form == "printed":
         if quantity.words:
             return np.array(text), None

@@ -26,10 +26,11 @@ class Table:
 
 
 def tabulate(findings: Iterable[Finding], slips_apart: bool = False) -> Table:
-    """A formula is shown by its value, with its text in a footnote. Equal footnotes are one.
+    """Arrange findings as rows with footnotes. Equal footnotes are merged.
 
-    Our reading of the source's words is a footnote too, so that it never stands as the print.
-    With ``slips_apart``, the caller shows each misprinted formula, its correction and its note.
+    A formula is shown by its value, with its text in a footnote. Our reading of the source's words
+    is a footnote too, so that it is never mistaken for the printed text. With ``slips_apart``,
+    misprinted formulas get no such footnotes, because the caller shows them separately.
     """
     marks: dict[tuple[str, str], int] = {}
     rows = []

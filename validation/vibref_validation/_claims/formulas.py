@@ -1,7 +1,7 @@
-"""Printed formulas and equations, turned into the numbers that they imply.
+"""Evaluating printed formulas, and solving printed equations.
 
-They are Python expressions. They come from the file beside an exercise's module, and are trusted
-exactly as that module is.
+Both are Python expressions. They come from the file beside an exercise's module, and are trusted as
+much as that module is.
 """
 
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ NAMES["parts"] = lambda z: np.stack([np.real(z), np.imag(z)], axis=-1)
 
 
 def evaluate(formula: str, names: Mapping[str, Any], shape: tuple[int, ...]) -> NDArray[Any]:
-    """The formula for each entry of a quantity. ``k`` counts from 1 along the last axis.
+    """Evaluate a formula for each entry. ``k`` counts from 1 along the last axis.
 
     >>> evaluate("k * pi / length", {"length": np.pi}, (3,))
     array([1., 2., 3.])
@@ -31,10 +31,11 @@ def evaluate(formula: str, names: Mapping[str, Any], shape: tuple[int, ...]) -> 
 
 
 def nearby_roots(equation: str, names: Mapping[str, Any], start: Array) -> Array:
-    """The root in ``x`` that Newton's method reaches from each start, or NaN if there is none.
+    """Find the root in ``x`` that Newton's method reaches from each start, or NaN.
 
-    A right equation stays where it starts, and a misprinted one moves off. The slope comes from a
-    complex step, which is exact even beside a pole, so both sides must be analytic.
+    The starts are our own values, so the root of a right equation is its start, and that of a
+    misprinted one lies elsewhere. The derivative is found by a complex step, which is accurate even
+    near a pole. Both sides of the equation must therefore be analytic.
 
     >>> nearby_roots("cos(x) = 0", {}, np.array([1.5, 4.7])) / np.pi
     array([0.5, 1.5])

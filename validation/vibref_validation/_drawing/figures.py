@@ -37,9 +37,25 @@ def draw_figures(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Write the figures of the given exercises, or of all, as ``<id>.<name>.png``.
+    """Draw the figures and sketches of exercises as PNG files.
 
-    The sketch of an exercise's system has the name ``sketch``, and comes after all figures.
+    A figure is called ``<id>.<name>.png``, and a sketch ``<id>.sketch.png``.
+
+    Parameters
+    ----------
+    *exercises : str or Exercise
+        Exercises, ids or prefixes of ids. By default all are drawn.
+    folder : path
+        Where the files are written.
+    jobs : int, optional
+        The number of processes, by default one for each core.
+    progress : callable, optional
+        It is called with the number of files that are done, and their total.
+
+    Returns
+    -------
+    list of Path
+        The figures, and then the sketches.
     """
     chosen = selected(exercises)
     if not any(exercise.drawings or exercise.sketch_description for exercise in chosen):
@@ -60,7 +76,7 @@ def sketch_name(exercise: Exercise) -> str:
 
 
 def render(exercise: Exercise, drawing: Drawing) -> Figure:
-    """One figure, with its legends, its title and its caption."""
+    """Draw one figure, with its legends, its title and its caption."""
     with matplotlib.rc_context(STYLE):
         figure = Figure(layout="constrained")
         canvas = Canvas(figure)

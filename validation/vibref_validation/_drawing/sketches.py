@@ -27,10 +27,22 @@ LINES: dict[str, dict[str, Any]] = {
 
 
 def sketch_image(source: str | Exercise | Sketch, format: Literal["png", "svg"] = "png") -> bytes:
-    """A sketch, or that of an exercise or id, as a PNG of 16 greys or an SVG that needs no fonts.
+    """Render a sketch as the content of an image file.
 
-    The PNG has twice a page's resolution: a notebook shows it by ``Image(png, retina=True)``.
+    Parameters
+    ----------
+    source : str, Exercise or Sketch
+        The sketch, or the exercise or id whose sketch is wanted.
+    format : {"png", "svg"}
+        The PNG has 16 greys and twice a page's resolution, so a notebook shows it with
+        ``Image(png, retina=True)``. The SVG needs no fonts.
 
+    Returns
+    -------
+    bytes
+
+    Examples
+    --------
     >>> sketch_image("meijers.string_with_midmass")[:4]
     b'\\x89PNG'
     """
@@ -54,7 +66,7 @@ def sketch_image(source: str | Exercise | Sketch, format: Literal["png", "svg"] 
 
 
 def render(sketch: Sketch) -> tuple[Figure, Bbox]:
-    """The figure, and the box in inches that holds all of it."""
+    """Return the figure, and its bounding box in inches."""
     figure = Figure(dpi=DOTS_PER_INCH, figsize=(1, 1))
     canvas = FigureCanvasAgg(figure)
     # Cropping moves the origin of transFigure, which the drawing must follow.

@@ -8,7 +8,7 @@ import numpy as np
 
 
 def plain(value: Any) -> Any:
-    """Lists, dicts, numbers and text alone. What is not finite becomes None.
+    """Convert a value to lists, dicts, numbers and text. NaN and infinity become None.
 
     >>> plain({"a": np.array([1.0, np.nan]), "b": (np.int64(2),)})
     {'a': [1.0, None], 'b': [2]}
@@ -23,7 +23,7 @@ def plain(value: Any) -> Any:
 
 
 def short(value: Any, digits: int = 7) -> str:
-    """A number, word, list or dict of them for a person to read.
+    """Format a number, a word, or a list or dict of them for a person to read.
 
     >>> short({"count": 2, "roots": np.array([np.pi, 2 * np.pi])}, digits=3)
     'count = 2, roots = [3.14, 6.28]'

@@ -1,4 +1,4 @@
-"""Reading a table as people save it."""
+"""Reading a table in the forms in which people and spreadsheets save it."""
 
 import csv
 import os
@@ -20,14 +20,17 @@ _END = "\0"  # no decoded text holds it
 
 
 class Row(NamedTuple):
-    """The ``line`` on which a row starts, from 1, and its trimmed ``cells`` by column."""
+    """A row's trimmed ``cells`` by column, and the ``line`` on which it starts, from 1."""
 
     line: int
     cells: dict[str, str]
 
 
 class Table(NamedTuple):
-    """``columns`` are folded names. ``guess`` is that of ``read_text``."""
+    """A table whose column names are normalised by ``fold``.
+
+    ``guess`` is empty, or a sentence that says which encoding was assumed.
+    """
 
     columns: tuple[str, ...]
     rows: list[Row]
@@ -36,7 +39,7 @@ class Table(NamedTuple):
 
 
 def fold(name: str) -> str:
-    """A name without the differences of case and spacing that people make.
+    """Normalise a name, so that letter case, spaces and hyphens make no difference.
 
     >>> fold(" Student  ID"), fold("mass-ratio")
     ('student_id', 'mass_ratio')
@@ -53,7 +56,7 @@ def read_table(
     encoding: str | None = None,
     limit: int = MOST_BYTES,
 ) -> Table:
-    """The table in a file, as ``parse_table`` reads it."""
+    """Read a file, and parse its table with ``parse_table``."""
     content, guess = read_text(path, encoding=encoding, limit=limit)
     return parse_table(content, str(path), required, aliases)._replace(guess=guess)
 
@@ -122,7 +125,7 @@ def _named(cells: Sequence[str], required: Sequence[str], aliases: Mapping[str, 
 def _find_header(
     lines: Sequence[str], name: str, required: Sequence[str], aliases: Mapping[str, str]
 ) -> tuple[int, str]:
-    """The place of the header, and its separator."""
+    """Return the index of the header line, and the separator that it uses."""
     filled = (place for place, line in enumerate(lines) if line.strip())
     best: tuple[int, Sequence[str]] = (0, required)
     for place in islice(filled, MOST_TITLE_LINES + 1):
@@ -149,7 +152,7 @@ def _reader(lines: Iterator[str] | list[str], separator: str) -> Iterator[list[s
 def _records(
     lines: Sequence[str], start: int, separator: str, name: str
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each record with its line number. A stray quote must not swallow the rows below it."""
+    """Yield each record with its line number. A quote that is never closed is an error."""
     ended = (f"{line.strip() if separator == ' ' else line}\n" for line in lines[start:])
     line, gaps = start + 1, max(1, lines[start].count(separator))
     try:

@@ -1,4 +1,4 @@
-"""Reading a text file as people save it."""
+"""Reading a text file in whichever encoding it was saved."""
 
 import codecs
 import os
@@ -34,7 +34,7 @@ class Text(NamedTuple):
 def read_text(
     path: str | os.PathLike[str], *, encoding: str | None = None, limit: int = MOST_BYTES
 ) -> Text:
-    """The text of a file of at most ``limit`` bytes, decoded by ``decode``."""
+    """Read a file of at most ``limit`` bytes, and decode it with ``decode``."""
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
@@ -79,7 +79,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
 
 
 def _recognised(data: bytes) -> str | None:
-    """The encoding that a mark shows, or the zero bytes of UTF-16, or valid UTF-8."""
+    """Recognise an encoding by its byte-order mark, by UTF-16's zero bytes or as UTF-8."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Writing files atomically: a file is either complete or absent."""
 
 import os
 import uuid
@@ -9,7 +9,7 @@ from vibref import InputError
 
 
 def make_folder(folder: str | os.PathLike[str]) -> Path:
-    """Make a folder and its parents, unless it is there."""
+    """Create a folder and its parents, unless it exists."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -18,7 +18,7 @@ def make_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def write_whole(path: Path, content: bytes | str) -> Path:
-    """Write beside the target and then rename, so that no reader meets half a file."""
+    """Write to a temporary file and rename it, so that no reader sees half a file."""
     draft = make_folder(path.parent) / f".{uuid.uuid4().hex}.part"
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -12,10 +12,21 @@ from vibref_exercises import Quantity
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """An answer against the expected one, entry by entry.
+    """The comparison of an answer with the expected one, entry by entry.
 
-    ``actual`` is the answer as it was compared: a mode rescaled, a set reordered. If it could not
-    be compared at all, ``problem`` says why, ``actual`` is None and no entry ``agrees``.
+    Attributes
+    ----------
+    expected : ndarray
+        The expected value.
+    actual : ndarray or None
+        The answer as it was compared: a mode is rescaled, and a set is reordered. It is None
+        if the answer could not be compared at all.
+    allowance : ndarray
+        The absolute difference that is allowed in each entry.
+    agrees : ndarray of bool
+        Whether each entry is within its allowance.
+    problem : str
+        Why the answer could not be compared, such as a wrong shape. Otherwise it is empty.
     """
 
     expected: NDArray[Any]
@@ -26,10 +37,11 @@ class Judgement:
 
     @property
     def passed(self) -> bool:
+        """Whether the answer could be compared, and every entry agrees."""
         return not self.problem and bool(self.agrees.all())
 
     def __str__(self) -> str:
-        """The problem, or the first miss."""
+        """Describe the problem, or else the first entry that disagrees."""
         if self.actual is None or self.passed:
             return self.problem or "agrees"
         first = tuple(np.argwhere(~self.agrees)[0].tolist())
@@ -41,10 +53,26 @@ class Judgement:
 def judge(
     quantity: Quantity, expected: ArrayLike, actual: object, allowance: ArrayLike | None = None
 ) -> Judgement:
-    """Compare within the quantity's tolerance, or within the given allowance. NaN never passes.
+    """Compare an answer with the expected value of a quantity. NaN never passes.
 
-    Real numbers may come in a complex type, and a list as a matrix of one row or one column.
+    Parameters
+    ----------
+    quantity : Quantity
+        It gives the tolerance, and says whether the value is a mode, a set or words.
+    expected : array_like
+        The expected value, in the quantity's unit.
+    actual : object
+        The answer. Real numbers may come in a complex type, and a list may come as a matrix
+        of one row or one column.
+    allowance : array_like, optional
+        The absolute difference that is allowed in each entry, in place of the tolerance.
 
+    Returns
+    -------
+    Judgement
+
+    Examples
+    --------
     >>> speed = Quantity("wave speed", "m/s")
     >>> judge(speed, 5123.475, 5123.476).passed
     True
@@ -77,10 +105,11 @@ def _within(wanted: Array, given: Array, limit: Array) -> NDArray[np.bool_]:
 
 
 def as_array(actual: object, shape: tuple[int, ...]) -> NDArray[Any]:
-    """An answer without the differences that only its language makes, for an expected shape.
+    """Convert an answer to an array, ignoring differences of type that do not change it.
 
-    Complex numbers whose imaginary parts are round-off become real, and a matrix of one row or one
-    column becomes the list that is expected. Rows of unequal length raise a ValueError.
+    Complex numbers whose imaginary parts are round-off become real. A matrix of one row or one
+    column becomes a list, if ``shape`` is that of a list. Rows of unequal length raise a
+    ValueError.
 
     >>> as_array([[1 + 0j], [2 + 1e-17j]], (2,))
     array([1., 2.])
@@ -99,6 +128,7 @@ def as_array(actual: object, shape: tuple[int, ...]) -> NDArray[Any]:
 def _comparable(
     quantity: Quantity, shape: tuple[int, ...], actual: object
 ) -> tuple[NDArray[Any] | None, str]:
+    """Return the answer as an array of the expected shape, or None and the reason."""
     kind = "words" if quantity.words else "real numbers"
     try:
         given = as_array(actual, shape)
@@ -113,7 +143,7 @@ def _comparable(
 
 
 def _rescaled(wanted: Array, given: Array) -> Array:
-    """Each row times the factor that brings it nearest to the expected row."""
+    """Scale each row by the least-squares factor that fits it to the expected row."""
     size = np.abs(given).max(axis=-1, keepdims=True)
     unit = given / size
     factor = (unit * wanted).sum(axis=-1, keepdims=True) / (unit**2).sum(axis=-1, keepdims=True)
@@ -123,9 +153,9 @@ def _rescaled(wanted: Array, given: Array) -> Array:
 def pairing(
     wanted: Array, given: Array, limit: Array, known: NDArray[np.bool_] | None = None
 ) -> NDArray[np.intp]:
-    """The order of the given rows that leaves the fewest misses, and then the least distance.
+    """Find the order of the given rows with the fewest misses, and then the least distance.
 
-    Entries that are not ``known`` fit anything.
+    This is a linear assignment problem. Entries that are not ``known`` match anything.
     """
     from scipy.optimize import linear_sum_assignment
 

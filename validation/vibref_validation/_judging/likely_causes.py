@@ -1,4 +1,4 @@
-"""The likely cause of a miss."""
+"""Guessing which common mistake explains a wrong answer, such as Hz for rad/s."""
 
 import math
 import re
@@ -12,11 +12,11 @@ from vibref._types import Array
 from vibref_exercises import Quantity
 from vibref_validation._judging.judge import Judgement, as_array, judge
 
-ROUGH = 1e-3  # a slip is recognised in an answer that is only this accurate
+ROUGH = 1e-3  # a mistake is recognised in an answer that is only this accurate
 COARSE = 0.3  # the largest relative error that is put down to a coarse discretisation
 FEW_DIGITS = "too few digits (the answer is right as far as it is printed)"
 
-# A factor, its name, the slip that makes an answer too large by it, and too small.
+# A factor, its name, and the mistakes that make an answer too large and too small by it.
 _FACTORS = (
     (2 * math.pi, "2π", "rad/s for Hz", "Hz for rad/s"),
     (180 / math.pi, "180/π", "degrees for radians", "radians for degrees"),
@@ -26,8 +26,8 @@ _FACTORS = (
     (100.0, "100", "per cent for a fraction", "a fraction for per cent"),
     (1000.0, "1000", "a unit such as mm for m", "a unit such as kN for N"),
 )
-# By the last word of a slip, the units in which it can happen. A number without one may be scaled.
-_ASKED = {
+# The units in which a mistake can happen, by its last word. The empty unit is a scaled number.
+_UNITS_OF_MISTAKE = {
     "Hz": "Hz|1/s|",
     "rad/s": "rad/s|1/s|",
     "rpm": "rpm|rev/min",
@@ -47,9 +47,10 @@ _ASKED = {
 def likely_cause(
     quantity: Quantity, expected: ArrayLike, actual: object, allowance: ArrayLike | None = None
 ) -> str:
-    """A phrase for the slip that would explain a miss, or "" if none fits or nothing is amiss.
+    """Name the mistake that would explain a wrong answer, or return "" if none does.
 
-    The arguments are those of ``judge``. The phrase holds no expected value.
+    The arguments are those of ``judge``. The phrase reveals no expected value, so students may see
+    it. A right answer gives "".
 
     >>> frequencies = Quantity("ascending", "rad/s", shape=(3,))
     >>> likely_cause(frequencies, [10, 20, 30], [1.5915, 3.1831, 4.7746])
@@ -69,9 +70,9 @@ def likely_cause(
     wanted, given = judgement.expected, given.astype(float)
     rough = judgement.allowance + ROUGH * np.abs(wanted)
 
-    def distance(mended: Array) -> float:
-        """The largest miss of a mended answer that is roughly right, and else infinity."""
-        result = judge(quantity, wanted, mended, rough)
+    def distance(corrected: Array) -> float:
+        """The largest error of a corrected answer that is roughly right, or infinity."""
+        result = judge(quantity, wanted, corrected, rough)
         if result.actual is None or not result.passed:
             return math.inf
         return float(np.abs(result.actual - wanted).max(initial=0))
@@ -89,7 +90,7 @@ def likely_cause(
             if max(printed(entry)[0] for entry in given.flat) > 7:
                 return "not converged, or a slightly different input (it is within 0.1 %)"
             return "too few digits, or a result that has not converged (it is within 0.1 %)"
-        fits = {cause: distance(mended) for cause, mended in _mendings(quantity, given)}
+        fits = {cause: distance(corrected) for cause, corrected in _corrections(quantity, given)}
         if min(fits.values()) < off / 10:  # near 1, a square or a reciprocal fits by chance
             return min(fits, key=lambda cause: fits[cause])
         if quantity.match != "values":
@@ -98,7 +99,7 @@ def likely_cause(
 
 
 def printed(value: float) -> tuple[int, float]:
-    """The significant digits of a finite number's shortest text, and the unit of the last.
+    """Return a finite number's significant digits, and the place value of the last one.
 
     >>> printed(3.51602), printed(1200.0)
     ((6, 1e-05), (2, 100.0))
@@ -108,7 +109,7 @@ def printed(value: float) -> tuple[int, float]:
 
 
 def last_places(values: Array) -> Array:
-    """The unit of each number's last digit, if all were printed in one format such as %g or %.4f.
+    """Find the place value of each number's last digit, assuming one format such as %.4f.
 
     >>> last_places(np.array([3.516, 22.03, 120.0])).round(9)
     array([0.001, 0.01 , 0.1  ])
@@ -121,7 +122,7 @@ def last_places(values: Array) -> Array:
 
 
 def _is_rounded(quantity: Quantity, judgement: Judgement, given: Array) -> bool:
-    """Whether the answer is the expected one, cut to some significant digits or decimals."""
+    """Whether the answer is the expected one, rounded to some digits or decimals."""
     assert judgement.actual is not None
     digits = max(printed(entry)[0] for entry in given.flat)
     if quantity.match == "mode":  # the rounding of every entry goes into the scale
@@ -133,7 +134,7 @@ def _is_rounded(quantity: Quantity, judgement: Judgement, given: Array) -> bool:
 
 
 def _grows(judgement: Judgement) -> bool:
-    """Whether the relative error rises along an ascending list, as that of a mesh does."""
+    """Whether the relative error rises along an ascending list, as a mesh's error does."""
     wanted, given = judgement.expected, judgement.actual
     if given is None or wanted.ndim != 1 or (np.diff(wanted) < 0).any():
         return False
@@ -150,12 +151,12 @@ def _grows(judgement: Judgement) -> bool:
     return bool(rising and gradual and errors.max() < COARSE and errors[0] < COARSE / 10)
 
 
-def _mendings(quantity: Quantity, given: Array) -> Iterator[tuple[str, Array]]:
-    """Each slip, with the answer as it would be without it."""
+def _corrections(quantity: Quantity, given: Array) -> Iterator[tuple[str, Array]]:
+    """Yield each common mistake, with the answer as it would be without that mistake."""
 
-    def named(slip: str, effect: str) -> str:
-        suits = re.fullmatch(_ASKED[slip.split()[-1]], quantity.unit)
-        return f"{slip} ({effect})" if suits else effect
+    def named(mistake: str, effect: str) -> str:
+        suits = re.fullmatch(_UNITS_OF_MISTAKE[mistake.split()[-1]], quantity.unit)
+        return f"{mistake} ({effect})" if suits else effect
 
     yield "the opposite sign", -given
     for factor, name, larger, smaller in _FACTORS:
@@ -172,7 +173,7 @@ def _mendings(quantity: Quantity, given: Array) -> Iterator[tuple[str, Array]]:
 
 
 def _in_a_list(wanted: Array, given: Array, rough: Array) -> str:
-    """Right values in wrong places."""
+    """Explain right values in wrong positions: another order, or a skipped or extra root."""
     if wanted.ndim != 1 or given.ndim != 1 or not 0 < wanted.size * given.size <= 10**6:
         return ""
     same = np.abs(given[:, None] - wanted) <= rough
@@ -192,6 +193,7 @@ def _in_a_list(wanted: Array, given: Array, rough: Array) -> str:
 
 
 def _by_entry(wanted: Array, given: Array, distance: Callable[[Array], float]) -> str:
+    """Explain an answer that has wrong signs in some entries, or a constant factor in all."""
     if given.shape != wanted.shape or given.size < 2:
         return ""
     if distance(np.copysign(given, wanted)) < math.inf:

@@ -30,9 +30,22 @@ def write_report(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """Verify the given exercises, or all, and write the result as a site that works offline.
+    """Verify exercises, and write the result as a static site that works offline.
 
-    Its front page is ``index.html``, which is written last.
+    Parameters
+    ----------
+    *exercises : str or Exercise
+        Exercises, ids or prefixes of ids. By default all are included.
+    folder : path
+        Where the site is written. Its front page, ``index.html``, is written last.
+    jobs : int, optional
+        The number of processes, by default one for each core.
+    progress : callable, optional
+        It is called with the number of cases and figures that are done, and their total.
+
+    Returns
+    -------
+    Verification
     """
     chosen, site = selected(exercises), make_folder(folder)
     claims = sum(len(cases(exercise)) for exercise in chosen)
@@ -49,7 +62,7 @@ def write_report(
 
 
 def write_pages(exercises: list[Exercise], result: Verification, site: Path) -> None:
-    """Everything but the figures, which must be there already."""
+    """Write the HTML pages. The figures must have been drawn already."""
     pages = [Page(e, [f for f in result.findings if f.exercise == e.id]) for e in exercises]
     used = {method.subject for page in pages for method in page.solution.methods}
     subjects = {name: title for name, title in SUBJECTS.items() if name in used}
@@ -70,7 +83,7 @@ def write_pages(exercises: list[Exercise], result: Verification, site: Path) -> 
 
 def _templates(site: Path) -> jinja2.Environment:
     def sketch_size(exercise: Exercise) -> tuple[int, int]:
-        """On the page, which has half as many dots as the file."""
+        """The size on the page, which is half the image's size in pixels."""
         with Image.open(site / "figures" / sketch_name(exercise)) as image:
             return image.width // 2, image.height // 2
 
@@ -93,7 +106,7 @@ def _templates(site: Path) -> jinja2.Environment:
 
 
 def _citation(source: str) -> str:
-    """The docstring of a source's folder. A user's own source has none."""
+    """Return the docstring of a source's package, or "" for a user's own source."""
     try:
         return importlib.import_module(f"vibref_exercises.{source}").__doc__ or ""
     except ModuleNotFoundError:

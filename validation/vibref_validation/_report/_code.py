@@ -34,7 +34,7 @@ class _Function:
     tree: ast.AST
 
     def references(self) -> Iterator[tuple[ast.Name | ast.Attribute, Any, Any]]:
-        """Each global name or attribute of a module, with that module (or None) and its value."""
+        """Yield each global name or module attribute, its module (or None) and its value."""
         known = self.function.__globals__
         local = {n.arg for n in ast.walk(self.tree) if isinstance(n, ast.arg)}
         local |= {
@@ -52,7 +52,7 @@ class _Function:
 
 
 def solution_of(exercise: Exercise) -> Solution:
-    """The solution, its model, and the functions of the exercises' own that they call."""
+    """Collect an exercise's solution, its model, and the helper functions that they call."""
     roots = [inspect.unwrap(f) for f in (exercise._builder, exercise._solver) if f is not None]
     homes = {getattr(root, "__module__", None) for root in roots}
     queue, functions = list(roots), []
@@ -87,7 +87,7 @@ def solution_of(exercise: Exercise) -> Solution:
 
 
 def highlighted(source: str, links: dict[int, Method]) -> Markup:
-    """Python as HTML. ``links`` has the methods by the places at which their names end."""
+    """Convert Python to HTML. ``links`` maps the offset at which a name ends to its method."""
     parts = []
     for start, kind, text in PythonLexer().get_tokens_unprocessed(source):
         style = STANDARD_TYPES.get(kind, "")[:1]
@@ -101,7 +101,7 @@ def highlighted(source: str, links: dict[int, Method]) -> Markup:
 
 
 def _read(function: Callable[..., Any]) -> _Function | None:
-    """None for a function without source, or for a lambda that is part of a longer statement."""
+    """Parse a function. Return None if it has no source, or is a lambda within a statement."""
     try:
         source = textwrap.dedent(inspect.getsource(function)).strip()
         return (
@@ -120,7 +120,7 @@ def _is_helper(function: Callable[..., Any], homes: set[Any]) -> bool:
 
 
 def _end(function: _Function, node: ast.expr) -> int:
-    """The place in the source at which a node ends. The parser counts its columns in bytes."""
+    """Return the offset in the source at which a node ends. The parser counts bytes."""
     *before, line = function.source.split("\n")[: node.end_lineno]
     return sum(len(text) + 1 for text in before) + len(
         line.encode()[: node.end_col_offset].decode()
@@ -141,7 +141,7 @@ def _direct(function: _Function) -> Iterator[tuple[int, Method]]:
 
 
 def _of_objects(function: _Function, used: set[Method]) -> Iterator[tuple[int, Method]]:
-    """Calls such as ``rod.layout()``, where only one of the classes in use has that method."""
+    """Link calls such as ``rod.layout()``, if only one class in use has that method."""
     modules = {node for node, module, _ in function.references() if module}
     for node in ast.walk(function.tree):
         if (

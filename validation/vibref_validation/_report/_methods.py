@@ -51,7 +51,7 @@ class Method:
 
     @property
     def doc(self) -> str:
-        """Empty for a constant, whose docstring is that of its type."""
+        """The docstring. It is empty for a constant, which has only that of its type."""
         is_own = callable(self.value) or self.member
         return (inspect.getdoc(self.value) or "") if is_own else ""
 
@@ -99,7 +99,7 @@ def members(value: Any) -> dict[str, Any]:
 
 
 def docstring_html(doc: str) -> Markup:
-    """A docstring in NumPy's style. Equations, tables and examples keep their layout."""
+    """Convert a NumPy-style docstring. Equations, tables and examples keep their layout."""
     first, *rest = re.split(r"^([A-Z][\w ]+)\n-{3,}\n", doc, flags=re.MULTILINE)
     parts = [_blocks(first)]
     for heading, body in zip(rest[::2], rest[1::2], strict=True):

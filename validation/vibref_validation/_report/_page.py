@@ -10,7 +10,7 @@ from vibref_exercises import Exercise, find
 from vibref_validation import baseline
 from vibref_validation._claims.findings import Finding
 from vibref_validation._report._code import Solution, solution_of
-from vibref_validation._report._slip import Shown, show
+from vibref_validation._report._formulas import Shown, show
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Page:
 
     @cached_property
     def result(self) -> Result:
-        """The baseline has it for an exercise of the catalogue. A user's own is solved."""
+        """The frozen result of an exercise in the catalogue. A user's own is solved."""
         exercise = self.exercise
         for case in _frozen().get(exercise.id, ()):
             if (

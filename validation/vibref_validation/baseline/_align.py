@@ -1,4 +1,4 @@
-"""Putting an answer, whole or in part, next to the entries that it is compared with."""
+"""Aligning the entries of a complete or partial answer with the expected entries."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,10 +18,11 @@ FROM_ONE = "indices counted from 1, not from 0 (give --index-base 1)"
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """The ``given`` entries of an answer, ``raw`` and as they are compared (``actual``).
+    """An answer in the shape of the expected value.
 
-    All three have the expected shape. A mode is rescaled, and a set reordered. ``problem`` says
-    why the answer is wrong as a whole, or why some of it cannot be judged.
+    ``given`` marks the entries that the answer has. ``raw`` holds them as they were written, and
+    ``actual`` as they are compared, with a mode rescaled. A set is reordered in all three.
+    ``problem`` says why the answer is wrong as a whole, or why some of it cannot be judged.
     """
 
     raw: NDArray[Any]
@@ -32,7 +33,7 @@ class Aligned:
 
 
 def align_whole(target: Target, answer: Any) -> Aligned:
-    """From a whole answer of any shape and type."""
+    """Align a complete answer of any shape and type."""
     if problem := judge(target.quantity, target.value, answer).problem:
         cause = likely_cause(target.quantity, target.value, answer, target.allowance)
         return _refused(target, problem, answer, cause)
@@ -41,7 +42,7 @@ def align_whole(target: Target, answer: Any) -> Aligned:
 
 
 def align_entries(target: Target, entries: Mapping[int, Any]) -> Aligned:
-    """From some entries, by their flat index from 0."""
+    """Align some or all entries, which are given by their flat index from 0."""
     quantity, wanted = target.quantity, target.wanted
     listed = [entries[index] for index in sorted(entries)]
     from_one = FROM_ONE if entries and 0 not in entries and not target.first else ""
@@ -95,6 +96,6 @@ def _fits_from_one(target: Target, entries: Mapping[int, Any]) -> bool:
 
 
 def _scalable(given: NDArray[np.bool_], nonzero: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The given entries, less those of a part of a mode that would fit at some scale anyway."""
+    """Mark the given entries of a mode, unless they are so few that some scale always fits."""
     enough = (given.sum(axis=-1) > 1) & (given & nonzero).any(axis=-1)
     return np.asarray(given & (enough | given.all(axis=-1))[..., None])

@@ -1,4 +1,4 @@
-"""Another solver's answers, collected under the names of the baseline."""
+"""Collecting another solver's answers under the baseline's exercises, cases and quantities."""
 
 import difflib
 import math
@@ -12,23 +12,25 @@ import numpy as np
 from vibref import InputError, _require
 from vibref_validation._io.format_values import short
 from vibref_validation._io.read_table import fold
-from vibref_validation._judging.likely_causes import printed
+from vibref_validation.baseline._copies import is_copy, is_long_copy
 from vibref_validation.baseline._frozen import VERSION, Case, by_exercise
+from vibref_validation.baseline._names import differing_parameters, matching_name
 from vibref_validation.baseline._units import same_unit
 
 MOST_REPORTED = 100
 MOST_STEPS = 100
 LONGEST_LIST = 10_000
-TELLING_DIGITS = 8  # a shorter number may well equal the frozen one without being a copy of it
 
-_RESERVED = ("xcase", "xend")
 
 Key = tuple[str, str, str]  # exercise, case and quantity
 
 
 @dataclass
 class Sample:
-    """An answer's ``entries`` by flat index, each with its place, and the ``shape`` if stated."""
+    """One answer: its ``entries`` by flat index, and its ``shape`` if the file states one.
+
+    Each entry is stored with its place in the file.
+    """
 
     entries: dict[int, tuple[Any, str]] = field(default_factory=dict)
     shape: tuple[int, ...] | None = None
@@ -36,9 +38,9 @@ class Sample:
 
 @dataclass
 class Supplied:
-    """What is given for a quantity, by step. An answer that names no step stands under None.
+    """A quantity's answers by step size. An answer without a step has the key None.
 
-    It is ``exported`` if it stands among the export's other columns or keys.
+    ``exported`` is true if the answer still has the export's other columns or keys beside it.
     """
 
     case: Case
@@ -48,10 +50,11 @@ class Supplied:
 
 
 class Answers:
-    """What a file gives. ``problems`` could not be judged, and ``warnings`` change no result.
+    """The answers in a file, and what was wrong with the file.
 
-    The file counts entries from ``first``. Its values stand in the ``column`` that the user named,
-    or else under "value".
+    ``problems`` kept something from being judged, and ``warnings`` change no result. The file
+    counts entries from ``first``. Its values are in the ``column`` that the user named, by default
+    "value".
     """
 
     def __init__(self, cases: Iterable[Case], first: int = 0, column: str | None = None) -> None:
@@ -64,12 +67,12 @@ class Answers:
         self.filled = False  # whether any value is more than an empty cell
         self._column_named = column is not None
         self._unknown: set[tuple[str, str]] = set()
-        self._doubted: set[tuple[str, str]] = set()
+        self._other_parameters: set[tuple[str, str]] = set()
         self._units: set[tuple[str, str, str]] = set()
         self._extras: dict[str, tuple[str, list[bool]]] = {}
 
     def exercise(self, place: str, id: object) -> dict[str, Case] | None:
-        """The cases of an exercise by name, or None after a problem is noted."""
+        """Return an exercise's cases by name, or record a problem and return None."""
         found = self._known(place, "exercise", id, self.cases)
         return None if found is None else self.cases[found]
 
@@ -91,7 +94,7 @@ class Answers:
         step: float | None = None,
         exported: bool = False,
     ) -> None:
-        """Keep the entries. Of two for one index the first counts, and the second is reported."""
+        """Store entries. If an index is repeated, the first counts and the rest is reported."""
         key = case.exercise, case.name, quantity
         supplied = self.supplied.setdefault(key, Supplied(case, place, exported))
         if step is not None:  # 0.1 and 1 - 0.9 are one step
@@ -123,12 +126,14 @@ class Answers:
                 return
 
     def confirm_parameters(self, place: str, case: Case, stated: Mapping[str, Any]) -> None:
-        """Note a problem, once a case, if a file states other parameters than the case has."""
-        if (case.exercise, case.name) in self._doubted or not (other := departures(case, stated)):
+        """Record a problem, once for each case, if the file states other parameters."""
+        if (case.exercise, case.name) in self._other_parameters or not (
+            other := differing_parameters(case, stated)
+        ):
             return
-        self._doubted.add((case.exercise, case.name))
+        self._other_parameters.add((case.exercise, case.name))
         name = other[0]
-        if spelled(name, case.parameters):
+        if matching_name(name, case.parameters):
             value = stated[name]
             value = value[0] if isinstance(value, list) and len(value) == 1 else value
             what = f"{name[:80]} is {_require._shown(value)}"
@@ -140,7 +145,7 @@ class Answers:
         )
 
     def confirm_unit(self, place: str, case: Case, quantity: str, stated: object) -> None:
-        """Note a problem, once a quantity, if a file states another unit. In doubt it warns."""
+        """Record a problem if the file states another unit, or a warning if it is unknown."""
         if not isinstance(stated, str) or (case.exercise, quantity, stated) in self._units:
             return
         self._units.add((case.exercise, quantity, stated))
@@ -153,22 +158,25 @@ class Answers:
             )
 
     def report_copies(self) -> None:
-        """What is left as it was exported passes, though no solver has computed it."""
+        """Warn of values left over from the export, which pass without being computed."""
         left = [
-            (key, item) for key, item in self.supplied.items() if _is_left(item, quantity=key[2])
+            (key, item)
+            for key, item in self.supplied.items()
+            if _is_unchanged_export(item, quantity=key[2])
         ]
         if left and not self._column_named:
             key, item = left[0]
             self.warnings.append(
                 f"at least {len(left)} of the {len(self.supplied)} quantities have the export's "
-                f"own digits, first {' '.join(key)} ({item.place}): drop those that your program "
+                f"own digits, such as {' '.join(key)} ({item.place}): drop those that your program "
                 "did not compute, or give --column value if it did"
             )
 
     def extra(self, place: str, name: str, known: Collection[str], copied: bool | None) -> None:
-        """Note a column or key that is not read. ``name`` is folded.
+        """Record a column or key that is not read. ``name`` is normalised by ``fold``.
 
-        Where it holds numbers, ``copied`` tells whether the value beside them is the export's own.
+        If it holds a number, ``copied`` says whether the value beside it is still the export's.
+        Otherwise ``copied`` is None.
         """
         if name not in self._extras and len(self._extras) < MOST_REPORTED:
             near = difflib.get_close_matches(name[:200], known, 1, 0.7)
@@ -178,7 +186,7 @@ class Answers:
             self._extras[name][1].append(copied)
 
     def report_extras(self) -> None:
-        """Numbers beside values that are mostly the export's are probably the user's results."""
+        """Report unread columns. Beside the export's values, they may be the real results."""
         for name, (line, copied) in self._extras.items():
             if 2 * sum(copied) > len(copied) and not self._column_named:
                 how = (
@@ -203,7 +211,7 @@ class Answers:
             return None
         if (kind, text) in self._unknown:
             return None
-        if found := spelled(text, names):
+        if found := matching_name(text, names):
             return found
         self._unknown.add((kind, text))
         try:  # finding the nearest name is slow, and is spared for what is never shown
@@ -213,41 +221,7 @@ class Answers:
         return None
 
 
-def spelled(text: str, names: Iterable[str]) -> str | None:
-    """The name that a text stands for. MATLAB and Octave put an x before their reserved words.
-
-    >>> spelled("Mass-Ratio", ["mass_ratio"]), spelled("xEnd", ["end"])
-    ('mass_ratio', 'end')
-    """
-    known, folded = {_folded(name): name for name in names}, fold(text)
-    return known.get(folded) or (known.get(folded[1:]) if folded in _RESERVED else None)
-
-
-def departures(case: Case, stated: Mapping[str, Any]) -> list[str]:
-    """The stated parameters that the case lacks, or that differ from its own within six digits."""
-    own = {name: spelled(name, case.parameters) for name in stated}
-    return [
-        name
-        for name, known in own.items()
-        if known is None or not _same(case.parameters[known], stated[name])
-    ]
-
-
-def is_copy(frozen: Any, entry: Any, rounded: bool) -> bool:
-    """Whether an entry is the frozen one, or if ``rounded`` that as a spreadsheet has cut it."""
-    if isinstance(frozen, str) or isinstance(entry, str) or not math.isfinite(entry):
-        return bool(entry == frozen)
-    return bool(entry == frozen or (rounded and abs(entry - frozen) <= printed(entry)[1] / 2))
-
-
-def is_long_copy(frozen: Any, entry: Any) -> bool:
-    """Whether an entry repeats enough of the frozen digits to have been taken from them."""
-    if isinstance(entry, str) or not is_copy(frozen, entry, rounded=True):
-        return False
-    return printed(entry)[0] >= TELLING_DIGITS
-
-
-def _is_left(supplied: Supplied, quantity: str) -> bool:
+def _is_unchanged_export(supplied: Supplied, quantity: str) -> bool:
     if not supplied.exported or None not in supplied.samples:
         return False
     frozen = dict(enumerate(np.ravel(supplied.case.quantities[quantity].value).tolist()))
@@ -264,7 +238,7 @@ def step_size(value: float, text: object) -> float:
 
 
 def word(text: str) -> str:
-    """An answer in words, in ordinary letters and of a length that can be shown."""
+    """Normalise an answer in words, and cut it to a length that can be shown."""
     return " ".join(unicodedata.normalize("NFKC", text[:200]).split())
 
 
@@ -278,21 +252,5 @@ def require_version(name: str, version: object) -> None:
         )
 
 
-def _same(ours: Any, theirs: Any) -> bool:
-    if isinstance(ours, str):
-        theirs = theirs[0] if isinstance(theirs, list) and len(theirs) == 1 else theirs
-        return isinstance(theirs, str) and fold(theirs) == fold(ours)
-    try:
-        first, second = (np.ravel(np.asarray(item, dtype=float)) for item in (ours, theirs))
-    except (ValueError, TypeError, OverflowError):
-        return False
-    return first.shape == second.shape and bool(np.allclose(first, second, rtol=1e-5, atol=0))
-
-
 def _id(cases: Mapping[str, Case]) -> str:
     return next(iter(cases.values())).exercise
-
-
-def _folded(name: str) -> str:
-    """``fold`` for the baseline's own names, which have no spaces."""
-    return name.lower().replace("-", "_")

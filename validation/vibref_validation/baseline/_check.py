@@ -1,4 +1,4 @@
-"""One quantity of one case against another solver's value, whole or in part."""
+"""Comparing one quantity of one case with another solver's complete or partial answer."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,9 +20,17 @@ MOST_SHOWN = 5
 
 @dataclass(frozen=True)
 class Miss:
-    """An entry, counted row by row from the index base.
+    """An entry that is outside its tolerance.
 
-    In a mode ``actual`` is rescaled, and in a series of steps it is the limit.
+    Attributes
+    ----------
+    index : int
+        The entry, counted row by row from the index base.
+    expected, actual : float or str
+        The baseline's value and the solver's. A mode is rescaled first, and of a series of
+        steps the extrapolated limit is given.
+    tolerance : float or None
+        The absolute difference that was allowed. It is None for a word.
     """
 
     index: int
@@ -38,15 +46,31 @@ class Miss:
 
 @dataclass(frozen=True)
 class Check:
-    """How many entries of a quantity were ``judged``, and the ``misses`` among them.
+    """The comparison of one quantity in one case.
 
-    ``problem`` says why the answer could not be compared entry by entry, and ``cause`` names a slip
-    that would explain the failure. ``place`` is where the answer stands in the user's file.
-
-    ``tolerance`` is the widest and ``error`` the worst among the entries, both relative. A series
-    takes them from its misses, if any. It has falling ``steps``, the worst error at each
-    (``step_errors``), the observed ``order`` and the extrapolated ``limit``. ``missing`` counts
-    required entries that were not given, and ``known`` is the line that excuses a failure.
+    Attributes
+    ----------
+    exercise, case, parameters, quantity, unit
+        What was compared.
+    match : str
+        How it was compared: "values", "mode" (up to sign and scale) or "set" (in any order).
+    place : str
+        Where the answer is in the user's file.
+    judged, missing : int
+        The numbers of entries that were compared, and that are required but absent.
+    misses : tuple of Miss
+        The entries that are outside their tolerance.
+    problem, cause : str
+        Why the answer fails as a whole, and a common mistake that would explain a failure.
+    tolerance, error : float or None
+        The widest relative tolerance and the largest relative error among the entries. A
+        series with misses takes both from its misses.
+    steps, step_errors : tuple of float
+        The steps of a series, from coarse to fine, and the largest relative error at each.
+    order, limit
+        The observed order of convergence of a series, and its extrapolated limit.
+    known : str
+        The line in the file of known failures that excuses this failure, if any.
     """
 
     exercise: str
@@ -73,11 +97,12 @@ class Check:
     def of(
         cls, id: str, case: str, parameters: Mapping[str, Any], name: str, quantity: Quantity
     ) -> "Check":
-        """A check with nothing judged yet."""
+        """Make a check in which nothing has been compared yet."""
         return cls(id, case, parameters, name, quantity.unit, quantity.match)
 
     @property
     def passed(self) -> bool:
+        """Whether there is no miss, no problem and no missing entry."""
         return not (self.misses or self.problem or self.missing)
 
     def __str__(self) -> str:
@@ -114,7 +139,7 @@ class Check:
 
 
 def check_answer(blank: Check, target: Target, answer: Aligned) -> Check:
-    """Fill in a check from one answer."""
+    """Complete a blank check by comparing one answer with its target."""
     actual, given = answer.actual, answer.given
     misses = find_misses(target, actual, given, target.allowance)
     tolerance, error = target.accuracy(actual, given)
@@ -144,7 +169,7 @@ def find_misses(
     allowance: Array,
     untrusted: NDArray[np.bool_] | bool = False,
 ) -> tuple[Miss, ...]:
-    """The given entries of an aligned answer that lie too far off, or are ``untrusted``."""
+    """List the given entries that are outside their allowance, or are ``untrusted``."""
     quantity = replace(target.quantity, match="values")
     agrees = judge(quantity, target.wanted, actual, allowance).agrees
     return tuple(

@@ -18,7 +18,7 @@ from vibref_validation.baseline._answers import MOST_REPORTED, Answers, Key, Sam
 from vibref_validation.baseline._check import Check, check_answer
 from vibref_validation.baseline._comparison import Comparison
 from vibref_validation.baseline._frozen import Case, load
-from vibref_validation.baseline._known import KnownFailures
+from vibref_validation.baseline._known_failures import KnownFailures
 from vibref_validation.baseline._read_csv import read_csv
 from vibref_validation.baseline._read_json import read_json
 from vibref_validation.baseline._series import check_series
@@ -54,7 +54,7 @@ def compare(
     tolerances
         A TOML file that sets ``rtol``, ``atol`` and ``order`` by exercise or quantity.
     require
-        Ids, beginnings of ids or ID.QUANTITY, whose missing values count as misses.
+        Ids, prefixes of ids or ID.QUANTITY, whose missing values count as misses.
     known_failures
         A file of the misses that do not fail the comparison.
     index_base
@@ -83,20 +83,22 @@ def compare(
         key: _check(key[2], supplied, rules.rule(key[0], key[2]), answers.first)
         for key, supplied in answers.supplied.items()
     }
-    # That a list is empty, as of folds where there are none, is an answer without an entry.
+    # An empty list, such as the folds where there are none, is an answer without an entry.
     empty = {key for key, item in answers.supplied.items() if not item.case.quantities[key[2]].size}
     if not answers.filled or not (empty or any(c.judged or c.problem for c in checks.values())):
         why = "".join(f": {line}" for line in (answers.problems + answers.warnings)[:1])
         raise InputError(f"{path} holds no value that can be judged{why}")
-    _account_for_gaps(checks, cases, required, answers)
+    _report_missing_values(checks, cases, required, answers)
     found = [c for key, c in checks.items() if c.judged or not c.passed or key in empty]
-    found = _excused(found, known, answers)
-    _account_for_orders(found, rules, answers)
+    found = _with_known_failures(found, known, answers)
+    _report_unobserved_orders(found, rules, answers)
     warnings = [*_few_digits(found, answers), *answers.warnings]
     totals: Counter[str] = Counter()
     for case in cases:
         totals[case.exercise] += sum(value.size for value in case.quantities.values())
-    return Comparison(tuple(found), _cut(answers.problems), _cut(warnings), dict(totals))
+    return Comparison(
+        tuple(found), _shortened(answers.problems), _shortened(warnings), dict(totals)
+    )
 
 
 def _read(path: str | os.PathLike[str], answers: Answers) -> None:
@@ -109,7 +111,7 @@ def _read(path: str | os.PathLike[str], answers: Answers) -> None:
     answers.report_extras()
     answers.report_copies()
     for supplied in answers.supplied.values():
-        # Where the exercise prescribes a step, anything short of a series states that parameter.
+        # Where the exercise prescribes a step, fewer than three steps state that parameter.
         samples = supplied.samples
         if "step" in supplied.case.parameters and len(samples) < 3 and None not in samples:
             for step in samples:
@@ -141,7 +143,7 @@ def _aligned(target: Target, sample: Sample) -> Aligned:
 
 
 def _open_axes(id: str, name: str) -> tuple[int, ...]:
-    """The axes whose length is part of the answer, such as the number of folds."""
+    """Find the axes whose length is part of the answer, such as the number of folds."""
     try:
         shape = find(id).quantities[name].shape
     except (InputError, KeyError):  # a baseline of the user's own
@@ -149,13 +151,13 @@ def _open_axes(id: str, name: str) -> tuple[int, ...]:
     return tuple(axis for axis, length in enumerate(shape) if length is None)
 
 
-def _account_for_gaps(
+def _report_missing_values(
     checks: dict[Key, Check],
     cases: Sequence[Case],
     required: set[tuple[str, str]],
     answers: Answers,
 ) -> None:
-    """What is left out is a miss where it is required. A list in part gets a warning otherwise."""
+    """Fail the required values that are absent, and warn of other incomplete lists."""
     for case in cases:
         for name, frozen in case.quantities.items():
             key = case.exercise, case.name, name
@@ -171,7 +173,9 @@ def _account_for_gaps(
                 )
 
 
-def _excused(checks: Sequence[Check], known: KnownFailures, answers: Answers) -> list[Check]:
+def _with_known_failures(
+    checks: Sequence[Check], known: KnownFailures, answers: Answers
+) -> list[Check]:
     tests = {f"{check.exercise}.{check.quantity}/{check.case}": check for check in checks}
     passed = {name for name, check in tests.items() if check.passed}
     stale = known.stale(tests, passed, "no value in the file")
@@ -182,8 +186,8 @@ def _excused(checks: Sequence[Check], known: KnownFailures, answers: Answers) ->
     ]
 
 
-def _account_for_orders(checks: Sequence[Check], rules: Tolerances, answers: Answers) -> None:
-    """An order that is required must not go unobserved in silence."""
+def _report_unobserved_orders(checks: Sequence[Check], rules: Tolerances, answers: Answers) -> None:
+    """Report each exercise for which an order is required but none could be observed."""
     asked: dict[str, list[Check]] = {}
     for check in checks:
         if check.judged and rules.rule(check.exercise, check.quantity).order:
@@ -199,7 +203,7 @@ def _account_for_orders(checks: Sequence[Check], rules: Tolerances, answers: Ans
 
 
 def _few_digits(checks: Sequence[Check], answers: Answers) -> Iterator[str]:
-    """A warning if the numbers that miss were printed too short for their tolerance."""
+    """Yield a warning if the numbers that miss were printed with too few digits."""
     missed = [check for check in checks if check.misses and check.tolerance and not check.known]
     entries = (
         entry
@@ -214,15 +218,15 @@ def _few_digits(checks: Sequence[Check], answers: Answers) -> Iterator[str]:
     if count or (near and digits >= 4):
         explained = f", which explains {count} of the {len(missed)} quantities that miss"
         errors = [check.error or 0 for check in missed if check.cause == FEW_DIGITS]
-        # Fixed decimals leave a small number with fewer digits, which no one tolerance mends.
-        mends = 3 <= digits <= 12 and max(errors, default=0) <= 2 * rounding
+        # Fixed decimals leave a small number with fewer digits, which no single tolerance fixes.
+        rtol_helps = 3 <= digits <= 12 and max(errors, default=0) <= 2 * rounding
         yield (
-            f"too few digits were printed for the tolerance{f' ({digits} at most)' * mends}"
+            f"too few digits were printed for the tolerance{f' ({digits} at most)' * rtol_helps}"
             f"{explained if count else ''}: print them with %.17g"
-            + (f", or give --rtol {2 * rounding:g}" if mends else "")
+            + (f", or give --rtol {2 * rounding:g}" if rtol_helps else "")
         )
 
 
-def _cut(lines: Sequence[str]) -> tuple[str, ...]:
+def _shortened(lines: Sequence[str]) -> tuple[str, ...]:
     more = len(lines) - MOST_REPORTED
     return (*lines[:MOST_REPORTED], *([f"and {more} more"] if more > 0 else []))

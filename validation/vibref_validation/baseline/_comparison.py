@@ -13,10 +13,18 @@ from vibref_validation.baseline._check import Check
 
 @dataclass(frozen=True)
 class Comparison:
-    """The ``checks``, one a quantity and case, and what was amiss in the file itself.
+    """The result of `compare`.
 
-    ``problems`` kept values from being judged, and fail the comparison. ``warnings`` do not.
-    ``totals`` is the number of values that the baseline holds for each exercise.
+    Attributes
+    ----------
+    checks : tuple of Check
+        One for each quantity of each case that was given or required.
+    problems : tuple of str
+        Faults of the file that kept values from being judged. They fail the comparison.
+    warnings : tuple of str
+        Remarks that do not change the result.
+    totals : dict
+        The number of values that the baseline holds for each exercise.
     """
 
     checks: tuple[Check, ...]
@@ -26,10 +34,11 @@ class Comparison:
 
     @property
     def passed(self) -> bool:
+        """Whether the file has no problem, and every check passes or is a known failure."""
         return not self.problems and all(check.passed or check.known for check in self.checks)
 
     def by_exercise(self) -> dict[str, dict[str, int]]:
-        """For each exercise in the file, how many values were judged, missed and frozen."""
+        """Count each exercise's values: ``judged``, ``missed`` and the baseline's ``total``."""
         counts: dict[str, dict[str, int]] = {}
         for check in sorted(self.checks, key=lambda check: check.exercise):
             empty = {"judged": 0, "missed": 0, "total": self.totals[check.exercise]}
@@ -39,10 +48,10 @@ class Comparison:
         return counts
 
     def accuracy(self) -> dict[str, dict[str, float | None]]:
-        """For each exercise, the relative ``tolerance`` and ``worst_error``, and the ``order``.
+        """Return each exercise's relative ``tolerance``, ``worst_error`` and ``order``.
 
-        The tolerance is that of the quantity with the worst error, and the order is the lowest
-        that was observed. What there is none of, as for words, is None.
+        The tolerance is that of the quantity with the worst error, and the order is the lowest that
+        was observed. A figure that does not apply, as to words, is None.
         """
         groups: dict[str, list[Check]] = {}
         for check in sorted(self.checks, key=lambda check: check.exercise):
@@ -62,7 +71,7 @@ class Comparison:
         return figures
 
     def coverage(self) -> dict[str, int]:
-        """How much of the baseline the file covers."""
+        """Count the values and exercises that the file covers, and those of the baseline."""
         counts = self.by_exercise()
         return {
             "values": sum(row["judged"] for row in counts.values()),
@@ -72,7 +81,7 @@ class Comparison:
         }
 
     def table(self) -> list[list[str]]:
-        """A header, and a row of text for each exercise. Only a series of steps adds the order."""
+        """Return a header and a row of text for each exercise. A series adds the order."""
         rows = [["exercise", "judged", "missed", "total", "tolerance", "worst error", "order"]]
         for (id, counts), figures in zip(
             self.by_exercise().items(), self.accuracy().values(), strict=True
@@ -85,7 +94,7 @@ class Comparison:
         return rows if any(check.steps for check in self.checks) else [row[:-1] for row in rows]
 
     def summary(self) -> str:
-        """The coverage and the outcome, in two lines."""
+        """Describe the coverage and the outcome in two lines."""
         values, total, exercises, all_exercises = self.coverage().values()
         failing = [check for check in self.checks if not check.known]
         missing = sum(check.missing for check in failing)
@@ -93,20 +102,27 @@ class Comparison:
         handed_in = values + sum(bool(check.problem) for check in failing if not check.judged)
         known = sum(_missed(check) for check in self.checks if check.known)
         parts = [f"{missed} of {handed_in} values miss"] if missed else []
-        parts += [f"{missing} required values are missing"] if missing else []
-        parts += [f"{known} values are known failures"] if known else []
-        agree = f"all {values} values agree" if values else "the lists are rightly empty"
-        outcome = ", and ".join(parts) or agree
+        parts += (
+            [f"{missing} required value{' is' if missing == 1 else 's are'} missing"]
+            if missing
+            else []
+        )
+        parts += [f"{known} values are known failures"] if known > 1 else []
+        parts += ["1 value is a known failure"] if known == 1 else []
+        few = {0: "the lists are empty, as they should be", 1: "the 1 value agrees"}
+        outcome = ", and ".join(parts) or few.get(values, f"all {values} values agree")
         outcome += ", and no other misses" if known and not (missed or missing) else ""
         faulty = ", but the file has problems" if self.problems else ""
+        percent = 1000 * values // max(total, 1) / 10  # rounded down, so that 100 % means all
+        covered = "under 0.1" if values and not percent else f"{percent:g}"
         return (
-            f"Coverage: {values} of {total} values ({1000 * values // max(total, 1) / 10:g} %), "
+            f"Coverage: {values} of {total} values ({covered} %), "
             f"in {exercises} of {all_exercises} exercises\n"
             f"{'Passed' if self.passed else 'Failed'}: {outcome}{faulty}"
         )
 
     def describe(self) -> dict[str, Any]:
-        """Everything as data that strict JSON can hold. A value that is not finite is None."""
+        """Return the whole result as data for JSON. NaN and infinity become None."""
         accuracy = self.accuracy()
         return {
             "version": 1,
@@ -127,7 +143,7 @@ class Comparison:
         return plot(self.checks, Path(folder))
 
     def junit(self) -> str:
-        """A test for each check, and an error for each problem."""
+        """Return JUnit XML, with a test for each check and an error for each problem."""
         counts = {
             "name": "vibref compare",
             "tests": str(len(self.checks) + len(self.problems)),

@@ -1,4 +1,4 @@
-"""Whether the reference still gives what was frozen."""
+"""Checking that the reference still gives the frozen values."""
 
 from vibref_exercises import Exercise
 from vibref_validation._judging.judge import judge
@@ -6,7 +6,20 @@ from vibref_validation.baseline._frozen import Case
 
 
 def drift(exercise: Exercise, case: Case) -> list[str]:
-    """A line for each way in which the exercise, solved now, departs from a frozen case."""
+    """Solve a frozen case again, and list the ways in which the result has changed.
+
+    Parameters
+    ----------
+    exercise : Exercise
+        The exercise as it is today.
+    case : Case
+        One of its frozen cases.
+
+    Returns
+    -------
+    list of str
+        A line for each changed value, unit, tolerance or verdict. It is empty if none changed.
+    """
     answer, lines = exercise.solve(**case.parameters), []
     for name in {**exercise.quantities, **case.quantities}:
         now, frozen = exercise.quantities.get(name), case.quantities.get(name)

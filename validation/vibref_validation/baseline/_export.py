@@ -1,4 +1,4 @@
-"""The baseline as a file for other programs."""
+"""Exporting the baseline as a file for other programs."""
 
 import csv
 import io
@@ -27,10 +27,22 @@ _SPELLED = str.maketrans({"·": " ", "°": "deg", "μ": "u", "−": "-", "π": "
 
 
 def export(path: str | os.PathLike[str], *names: str, tags: Iterable[str] = ()) -> list[Case]:
-    """Write the cases of the given ids or beginnings of ids, or all, as ``.json`` or ``.csv``.
+    """Write the baseline, or a part of it, as a file for another program.
 
-    With ``tags``, only exercises that have one of them are written. In JSON, each case also has
-    its exercise's ``tags`` and its ``model`` as plain data.
+    Parameters
+    ----------
+    path : path
+        A name that ends in ``.csv`` or ``.json``. In JSON, each case also has its exercise's
+        ``tags`` and its ``model``.
+    *names : str
+        Ids or prefixes of ids. By default all exercises are written.
+    tags : iterable of str
+        If given, only the exercises that have one of these tags are written.
+
+    Returns
+    -------
+    list of Case
+        The cases that were written.
     """
     writer = {".json": with_models, ".csv": to_csv}.get(Path(path).suffix.lower())
     if writer is None:
@@ -44,9 +56,9 @@ def export(path: str | os.PathLike[str], *names: str, tags: Iterable[str] = ()) 
 
 
 def with_models(cases: Iterable[Case]) -> str:
-    """The text of the frozen file, with two more lines in each case.
+    """Return the JSON of the frozen file, with the tags and the model added to each case.
 
-    A case without a model has null, since MATLAB and Octave read a list as an array of structures
+    A case without a model has null there. MATLAB and Octave read a list as an array of structures
     only if all its objects have the same keys.
     """
     cases, texts = list(cases), []
@@ -62,7 +74,7 @@ def with_models(cases: Iterable[Case]) -> str:
 
 
 def to_csv(cases: Iterable[Case]) -> str:
-    """A row for each entry, in ASCII and without quotes, so that splitting at commas reads it."""
+    """Return a table with a row for each entry. It is ASCII, and no cell needs quotes."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(COLUMNS)
@@ -98,7 +110,7 @@ def _printed(item: Mapping[str, Any] | None) -> tuple[str, str]:
 
 
 def _ascii(unit: str) -> str:
-    """A unit that a spreadsheet shows rightly in any code page.
+    """Spell a unit in ASCII, so that a spreadsheet shows it correctly in any code page.
 
     >>> _ascii("kg·m²"), _ascii("µm s⁻¹"), _ascii("s²/√kg")
     ('kg m^2', 'um s^-1', 's^2/sqrt(kg)')

@@ -19,7 +19,7 @@ MOST_DIGITS = 12  # further ones depend on the processor
 
 
 def freeze(exercise: Exercise, name: str, parameters: Mapping[str, Any]) -> tuple[Case, list[str]]:
-    """The case with its confirmed values, and why each of the others was refused."""
+    """Return a case with its confirmed values, and the reason for each refused value."""
     case = Case(exercise.id, name, plain(parameters), {})
     try:
         answer = exercise.solve(**parameters)
@@ -45,9 +45,10 @@ def freeze(exercise: Exercise, name: str, parameters: Mapping[str, Any]) -> tupl
 
 
 def agreed_digits(judgement: Judgement) -> int | None:
-    """The significant digits that the worst entry shares. Words have none.
+    """Count the significant digits that agree in the worst entry, or None for words.
 
-    An entry that is zero within its tolerance is measured against the largest, or else against 1.
+    An entry that is zero within its tolerance is measured against the largest entry, or against 1
+    if all are zero.
     """
     if judgement.expected.dtype.kind != "f" or judgement.actual is None:
         return None
@@ -84,7 +85,7 @@ def _confirmed(
 
 
 def _rounded(value: Any) -> Any:
-    """To the 15 digits that a spreadsheet keeps, and without negative zeros."""
+    """Round to the 15 digits that a spreadsheet keeps, and remove negative zeros."""
     if isinstance(value, list):
         return [_rounded(entry) for entry in value]
     return value if isinstance(value, str) else float(f"{value:.15g}") + 0.0

@@ -19,9 +19,20 @@ PUBLISHED = "published"  # the name of the case at the defaults
 
 @dataclass(frozen=True, kw_only=True)
 class Value:
-    """A converged ``value``: a number, a word or nested lists of them.
+    """The converged value of one quantity in one case.
 
-    The second ``route`` agreed with it to ``digits`` significant digits, which words do not have.
+    Attributes
+    ----------
+    value : float, str or nested list
+        The value, in ``unit``.
+    unit, tolerance, match, meaning
+        As in the exercise's quantity.
+    route : str
+        The second method that confirmed the value.
+    established : str
+        "closed form" if that method is one, and otherwise "two routes".
+    digits : int or None
+        The significant digits to which the two methods agreed. It is None for words.
     """
 
     value: Any
@@ -48,12 +59,26 @@ class Value:
 
     @property
     def size(self) -> int:
+        """The number of entries."""
         return int(np.size(self.value))
 
 
 @dataclass(frozen=True)
 class Case:
-    """An exercise at one set of parameters. Nothing is judged against what is ``printed``."""
+    """An exercise at one set of parameters.
+
+    Attributes
+    ----------
+    exercise, name : str
+        The exercise's id, and the name of the case, such as "published" or "drawn-2".
+    parameters : dict
+        The value of every parameter.
+    quantities : dict of Value
+        The expected values, by name.
+    printed : tuple of dict
+        The numbers that the publication prints, with their verdicts. They are for
+        information only: no answer is compared with them.
+    """
 
     exercise: str
     name: str
@@ -63,8 +88,21 @@ class Case:
 
 
 def load(*names: str, path: Path = FROZEN) -> list[Case]:
-    """The frozen cases of the given ids or beginnings of ids, or all of them.
+    """Load the frozen cases.
 
+    Parameters
+    ----------
+    *names : str
+        Ids or prefixes of ids. By default the cases of all exercises are loaded.
+    path : Path
+        The file to read, by default the package's own.
+
+    Returns
+    -------
+    list of Case
+
+    Examples
+    --------
     >>> case = load("meijers.string_with_midmass")[0]
     >>> case.name, case.parameters, round(case.quantities["rayleigh"].value ** 2, 9)
     ('published', {'mass_ratio': 1.0, 'count': 3}, 3.0)
@@ -91,12 +129,12 @@ def by_exercise(cases: Iterable[Case]) -> dict[str, list[Case]]:
 
 
 def schema() -> dict[str, Any]:
-    """The JSON Schema of the frozen file, which is also that of an exported one."""
+    """Return the JSON Schema that describes both the frozen file and an exported one."""
     return dict(json.loads(FROZEN.with_name("baseline.schema.json").read_bytes()))
 
 
 def to_json(cases: Iterable[Case]) -> str:
-    """ASCII, with a line for each value, so that a diff shows which of them changed."""
+    """Write each value on its own line, so that a diff shows which values changed."""
     body = ",\n".join(map(_case_text, cases))
     return f'{{\n "version": {VERSION},\n "cases": [\n{body}\n ]\n}}\n'
 

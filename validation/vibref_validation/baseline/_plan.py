@@ -1,4 +1,4 @@
-"""Which cases of an exercise are frozen. A name, once given, keeps its parameters."""
+"""Choosing the cases of an exercise that are frozen. A case's name always keeps its parameters."""
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ Parameters = dict[str, Any]
 
 
 def plan(exercise: Exercise, frozen: Sequence[Case]) -> dict[str, Parameters]:
-    """The frozen cases, and then the published and drawn ones that they lack, by name."""
+    """Return the parameters of each case by name: the frozen ones, and any that are new."""
     cases = {case.name: exercise.case(**case.parameters) for case in frozen}
     cases.setdefault(PUBLISHED, exercise.case())
     free = (name for number in count(2) if (name := f"{PUBLISHED}-{number}") not in cases)
@@ -32,7 +32,7 @@ def plan(exercise: Exercise, frozen: Sequence[Case]) -> dict[str, Parameters]:
 
 
 def is_later(case: Case) -> bool:
-    """Whether it was drawn from later ranges than the first, or sets a later parameter."""
+    """Whether a case uses ranges or parameters that were added after the first release."""
     exercise, (kind, _, order) = find(case.exercise), case.name.partition("-")
     first = {name: case.parameters[name] for name in first_parameters(exercise)}
     redrawn = kind == "drawn" and int(order) > _first_draws(exercise)
@@ -48,14 +48,14 @@ def _ranges(exercise: Exercise) -> object:
 
 
 def _published(exercise: Exercise) -> list[Parameters]:
-    """The defaults, and the other cases at which a number is printed."""
+    """List the defaults, and the other parameters at which the source prints a number."""
     claims = (claim for claim in exercise.printed.claims if claim.form == "printed")
-    settings = [{}, *(claim.set for claim in claims if _conditioned(exercise, claim.set))]
+    settings = [{}, *(claim.set for claim in claims if _within_drawing_ranges(exercise, claim.set))]
     return list({str(case): case for case in (exercise.case(**s) for s in settings)}.values())
 
 
-def _conditioned(exercise: Exercise, values: Mapping[str, Any]) -> bool:
-    """No real number leaves its drawing range, as 1e12 does where it stands for a rigid spring."""
+def _within_drawing_ranges(exercise: Exercise, values: Mapping[str, Any]) -> bool:
+    """Whether each real value is in its range. 1e12 for a rigid spring, say, is not."""
     for name, value in values.items():
         item = exercise.parameters[name]
         if isinstance(item, Real) and value != item.default:
@@ -66,14 +66,14 @@ def _conditioned(exercise: Exercise, values: Mapping[str, Any]) -> bool:
 
 
 def _drawn(exercise: Exercise, number: int) -> Iterator[Parameters]:
-    """A Latin hypercube: each parameter visits each of ``number`` parts of its drawing range.
+    """Draw a Latin hypercube, in which each parameter visits ``number`` parts of its range.
 
-    There are more cases if it takes more to visit each regime.
+    More cases are drawn if the exercise has more regimes than that.
     """
-    number, shares = max(number, len(exercise.regimes)), {}
+    number, fractions = max(number, len(exercise.regimes)), {}
     for name in exercise.parameters:
         generator = random.Random(f"baseline/{exercise.id}/{name}")
         parts = [(part + generator.random()) / number for part in range(number)]
-        shares[name] = [part for _, part in sorted((generator.random(), p) for p in parts)]
+        fractions[name] = [part for _, part in sorted((generator.random(), p) for p in parts)]
     for row in range(number):
-        yield exercise.pick({name: column[row] for name, column in shares.items()}, row)
+        yield exercise.pick({name: column[row] for name, column in fractions.items()}, row)

@@ -1,4 +1,4 @@
-"""Pictures of a comparison: the errors of each exercise, and how its series converge."""
+"""Plotting a comparison: the errors of each exercise, and the convergence of its series."""
 
 import io
 from collections.abc import Sequence
@@ -38,7 +38,7 @@ def plot(checks: Sequence[Check], folder: Path) -> list[Path]:
 
 
 def _errors(rows: dict[str, list[Check]], title: str) -> Figure:
-    """A line for each name, with the worst error and the tolerance of each of its checks."""
+    """Plot a row for each name, with the worst error and the tolerance of its checks."""
     figure = Figure(figsize=(8, 1.7 + 0.24 * len(rows)), layout="constrained")
     axes = figure.subplots()
     kinds: dict[str, list[tuple[float, int]]] = {"tolerance": [], "agrees": [], "misses": []}
@@ -68,7 +68,7 @@ def _errors(rows: dict[str, list[Check]], title: str) -> Figure:
 
 
 def _convergence(checks: Sequence[Check]) -> Figure:
-    """A panel for each quantity, with a line for each case."""
+    """Plot error against step, with a panel for each quantity and a line for each case."""
     names = list(dict.fromkeys(check.quantity for check in checks))
     columns = min(len(names), 2)
     rows = -(-len(names) // columns)

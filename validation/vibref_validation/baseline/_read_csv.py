@@ -1,4 +1,4 @@
-"""Answers from a table, a row for each entry."""
+"""Reading another solver's answers from a table that has a row for each entry."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,18 +9,12 @@ import numpy as np
 
 from vibref import InputError, _require
 from vibref_validation._io.read_table import Table, parse_table
-from vibref_validation.baseline._answers import (
-    Answers,
-    is_copy,
-    is_long_copy,
-    require_version,
-    spelled,
-    step_size,
-    word,
-)
+from vibref_validation.baseline._answers import Answers, require_version, step_size, word
+from vibref_validation.baseline._copies import is_copy, is_long_copy
 from vibref_validation.baseline._export import COLUMNS, REQUIRED
 from vibref_validation.baseline._frozen import Case
-from vibref_validation.baseline._numbers import IMAGINARY, decimal_marks, number, real_part
+from vibref_validation.baseline._names import matching_name
+from vibref_validation.baseline._read_numbers import IMAGINARY, decimal_marks, number, real_part
 
 KNOWN = (*COLUMNS, "step", "model", "tags")
 _ALIASES = {"xcase": "case"}  # MATLAB and Octave put an x before their reserved words
@@ -44,7 +38,7 @@ def read_csv(text: str, name: str, answers: Answers) -> None:
 
 
 def read_rows(table: Table, name: str, unit: str, answers: Answers) -> None:
-    """Keep the answers of a table. A row's place is told as ``unit`` and its number."""
+    """Store a table's answers. Messages call a row by ``unit``, "line" or "row"."""
     column = answers.column
     numbers = (row.cells.get(key, "") for row in table.rows for key in (column, "step"))
     marks = decimal_marks(numbers, table.separator)
@@ -90,14 +84,19 @@ def read_rows(table: Table, name: str, unit: str, answers: Answers) -> None:
             if _NUMERIC.match(cells[other]):
                 copied = index < len(wanted) and (
                     is_copy(wanted[index], entry, exported)
-                    or (is_long_copy(wanted[index], entry) and _rivals(other, cells, entry, marks))
+                    or (
+                        is_long_copy(wanted[index], entry)
+                        and _holds_another_answer(other, cells, entry, marks)
+                    )
                 )
             if other not in own and not (other.startswith("column_") and not cells[other]):
                 answers.extra("the column", other, KNOWN, copied)
 
 
-def _rivals(column: str, cells: Mapping[str, str], entry: Any, marks: set[str]) -> bool:
-    """Whether a column, by its name or its size, holds another answer than the entry."""
+def _holds_another_answer(
+    column: str, cells: Mapping[str, str], entry: Any, marks: set[str]
+) -> bool:
+    """Whether a column's name or its value suggests that it holds the user's real result."""
     try:
         ratio = number(cells[column], marks) / entry
     except InputError:
@@ -106,18 +105,20 @@ def _rivals(column: str, cells: Mapping[str, str], entry: Any, marks: set[str]) 
 
 
 def _stated(case: Case, cells: Mapping[str, str], others: Iterable[str]) -> dict[str, str]:
-    """By column, what a row says of its parameters."""
+    """Collect the cells of a row that state parameters, by column."""
     texts = {"parameters": cells.get("parameters", "")}
     for key in others:
-        if key in cells and spelled(key, case.parameters):
+        if key in cells and matching_name(key, case.parameters):
             texts[key] = f"{key}={cells[key]}"
-        elif any(spelled(name, case.parameters) for name in _parameters(cells.get(key, "")) or ()):
+        elif any(
+            matching_name(name, case.parameters) for name in _parameters(cells.get(key, "")) or ()
+        ):
             texts[key] = cells[key]
     return texts
 
 
 def _other_columns(table: Table, column: str) -> list[str]:
-    """The columns that are not read, but for the row numbers that pandas and R put first."""
+    """List the columns that are not read, except the row numbers that pandas and R add."""
     others = [name for name in table.columns if name not in (*KNOWN, column)]
     first = table.columns[0]
     unnamed = first in others and re.fullmatch(r"column_1|unnamed:_0|x|row|\.\.\.1", first)
@@ -127,7 +128,7 @@ def _other_columns(table: Table, column: str) -> list[str]:
 
 
 def _index(text: str, first: int) -> int:
-    """The place from 0 of an entry that the file counts from ``first``."""
+    """Convert an index that counts from ``first`` to one that counts from 0."""
     value = -1.0
     if match := re.fullmatch(r"(\d{1,9})([.,]0*)?", text, re.ASCII):
         value = float(match[1])
@@ -140,7 +141,7 @@ def _index(text: str, first: int) -> int:
 
 
 def _step(text: str, marks: set[str]) -> float:
-    """A number, or a fraction such as 1/20."""
+    """Read a step size, which is a number or a fraction such as 1/20."""
     top, bar, bottom = text.partition("/")
     try:
         size = number(top, marks) / (number(bottom, marks) if bar else 1)
@@ -163,7 +164,7 @@ def _confirm(place: str, case: Case, texts: Iterable[str], answers: Answers) -> 
 
 
 def _parameters(text: str) -> Mapping[str, Any] | None:
-    """The parameters in a cell such as ``end=free angles=0|90``, or None if it names none.
+    """Read the parameters in a cell such as ``end=free angles=0|90``, or return None.
 
     >>> _parameters("end=two words angles=0|1,5")
     {'end': 'two words', 'angles': [0.0, 1.5]}

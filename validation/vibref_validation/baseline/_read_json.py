@@ -1,4 +1,4 @@
-"""Answers from JSON: the exported file, or as little of it as names a case and its values."""
+"""Reading another solver's answers from JSON: the export, or just its cases and their values."""
 
 import difflib
 import json
@@ -14,23 +14,22 @@ from vibref_validation._io.read_table import MOST_CELLS, Row, Table, fold
 from vibref_validation.baseline._answers import (
     LONGEST_LIST,
     Answers,
-    departures,
-    is_copy,
     require_version,
-    spelled,
     step_size,
     word,
 )
+from vibref_validation.baseline._copies import is_copy
 from vibref_validation.baseline._frozen import PUBLISHED, Case, schema
-from vibref_validation.baseline._numbers import IMAGINARY, number, real_part
+from vibref_validation.baseline._names import differing_parameters, matching_name
 from vibref_validation.baseline._plan import is_later
 from vibref_validation.baseline._read_csv import read_rows
+from vibref_validation.baseline._read_numbers import IMAGINARY, number, real_part
 
 MOST_ITEMS = 2_000_000  # each takes about a hundred bytes once it is read
 
 
 class _Pairs(tuple[tuple[str, Any], ...]):
-    """An object with all its keys, since a dict would drop a repeated one in silence."""
+    """A JSON object as pairs of key and value. A dict would silently drop a repeated key."""
 
 
 def read_json(text: str, name: str, answers: Answers) -> None:
@@ -67,7 +66,7 @@ def read_json(text: str, name: str, answers: Answers) -> None:
 
 
 def _table(items: list[Any], name: str, column: str) -> Table:
-    """A table that was written as an object for each row, as MATLAB and pandas do."""
+    """Read a table that has an object for each row, as MATLAB and pandas write it."""
     rows = [_fields(item, f"{name}, row {place}") for place, item in enumerate(items, start=1)]
     for place, row in enumerate(rows, start=1):
         if lacking := [key for key in ("exercise", "case", "quantity", column) if key not in row]:
@@ -90,7 +89,7 @@ def _fields(item: object, place: str) -> dict[str, Any]:
         raise InputError(f"{place} must be an object, not {_require._shown(item)}")
     fields: dict[str, Any] = {}
     for key, value in item:
-        if (name := spelled(key, ["case"]) or fold(key)) in fields:
+        if (name := matching_name(key, ["case"]) or fold(key)) in fields:
             raise InputError(f"{place}: the key {_require._shown(key)} is a duplicate")
         fields[name] = value
     return fields
@@ -98,14 +97,14 @@ def _fields(item: object, place: str) -> dict[str, Any]:
 
 @cache
 def _keys(level: str) -> tuple[str, ...]:
-    """The keys of a "case" or a "value" in the export, or of the whole file, and a few more."""
+    """List the keys that are known in a "case", in a "value", or ("") at the top level."""
     whole = schema()
     keys = (whole["$defs"][level] if level else whole)["properties"]
     return (*keys, "model", "tags", *{"": ["$schema"], "case": ["step", "version"]}.get(level, []))
 
 
 def _read_case(place: str, item: object, answers: Answers) -> bool:
-    """Keep the values of a case, and tell whether they are all copies of the frozen ones."""
+    """Store the values of a case, and return whether all are copies of the frozen ones."""
     fields = _fields(item, place)
     if "exercise" not in fields or not isinstance(fields.get("quantities"), _Pairs):
         others = [key for key in fields if key not in _keys("case")]
@@ -121,10 +120,10 @@ def _read_case(place: str, item: object, answers: Answers) -> bool:
         return False
     step = fields.pop("step", None)
     step = None if step in (None, [], "") else _step(place, step)  # an empty field of a struct
-    beside = {key: fields.pop(key) for key in list(fields) if spelled(key, case.parameters)}
+    beside = {key: fields.pop(key) for key in list(fields) if matching_name(key, case.parameters)}
     for key, value in fields.items():  # parameters under another name, such as "inputs"
         if key not in _keys("case") and isinstance(value, _Pairs):
-            beside |= {name: item for name, item in value if spelled(name, case.parameters)}
+            beside |= {name: item for name, item in value if matching_name(name, case.parameters)}
     answers.confirm_parameters(place, case, stated)
     answers.confirm_parameters(place, case, beside)
     copies = []
@@ -156,21 +155,21 @@ def _other_keys(
     answers: Answers,
     copied: bool | None,
 ) -> None:
-    """An unknown key is a problem if it may hold results, or tell what was solved."""
-    vital = ["case", "cases", "parameters", "quantities", "step", "value"]
+    """Report unknown keys. One that may hold results or parameters is a problem."""
+    essential = ["case", "cases", "parameters", "quantities", "step", "value"]
     for key, value in fields.items():
         if key in known or key == answers.column:
             continue
         inner = value[0] if isinstance(value, list) and value else value
         names = [key, *(name for name, _ in inner)] if isinstance(inner, _Pairs) else [key]
-        near = difflib.get_close_matches(key[:200], set(vital) & set(known), 1, 0.7)
-        near = near or [name for name in vital if name in known and name[:4] in key]
+        near = difflib.get_close_matches(key[:200], set(essential) & set(known), 1, 0.7)
+        near = near or [name for name in essential if name in known and name[:4] in key]
         near = [name for name in near if name not in fields]
-        told = f"{place}: the key {_require._shown(key)} is unknown"
-        if any(spelled(name, [*quantities, "quantities", "cases"]) for name in names):
-            answers.problems.append(f"{told}, and the results under it were not judged")
+        unknown = f"{place}: the key {_require._shown(key)} is unknown"
+        if any(matching_name(name, [*quantities, "quantities", "cases"]) for name in names):
+            answers.problems.append(f"{unknown}, and the results under it were not judged")
         elif near:
-            answers.problems.append(f"{told}: did you mean {near[0]!r}?")
+            answers.problems.append(f"{unknown}: did you mean {near[0]!r}?")
         elif (
             "exercise" in fields
             and not {"case", "parameters"} & set(fields)
@@ -178,7 +177,7 @@ def _other_keys(
                 isinstance(inner, _Pairs) or str(value).lower().startswith(("drawn", "published-"))
             )
         ):
-            answers.problems.append(f'{told}, and there is no "case" to say what was solved')
+            answers.problems.append(f'{unknown}, and there is no "case" to say what was solved')
         else:
             while isinstance(inner, list) and inner:
                 inner = inner[0]
@@ -189,7 +188,7 @@ def _other_keys(
 
 def _by_parameters(place: str, id: object, stated: dict[str, Any], answers: Answers) -> Case | None:
     cases = answers.exercise(place, id)
-    found = [case for case in (cases or {}).values() if not departures(case, stated)]
+    found = [case for case in (cases or {}).values() if not differing_parameters(case, stated)]
     if len(found) > 1:  # a case that was added later must not make an older file ambiguous
         found = [case for case in found if not is_later(case)] or found
     if cases and len(found) != 1:
@@ -200,7 +199,7 @@ def _by_parameters(place: str, id: object, stated: dict[str, Any], answers: Answ
 def _read_value(
     place: str, case: Case, quantity: str, value: Any, step: float | None, answers: Answers
 ) -> bool:
-    """Keep a value, and tell whether it is a copy of the frozen one."""
+    """Store one value, and return whether it is a copy of the frozen one."""
     frozen, fields = case.quantities[quantity], {}
     if isinstance(value, _Pairs) and _complex(value) is None:
         fields = _fields(value, "it")
@@ -230,7 +229,7 @@ def _read_value(
 
 
 def _complex(item: _Pairs) -> tuple[float, float] | None:
-    """The parts of {"re": ..., "im": ...}, since JSON has no complex numbers."""
+    """Read {"re": ..., "im": ...} as a pair, since JSON has no complex numbers."""
     parts = {key.lower()[:2]: value for key, value in item if isinstance(value, float)}
     return (parts["re"], parts["im"]) if len(item) == 2 and set(parts) == {"re", "im"} else None
 

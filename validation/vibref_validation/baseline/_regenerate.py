@@ -1,4 +1,4 @@
-"""Writing the frozen file anew, and telling what changed."""
+"""Recomputing the frozen file, and reporting what changed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,9 +26,16 @@ from vibref_validation.baseline._plan import plan
 
 @dataclass(frozen=True)
 class Regeneration:
-    """A line for each of the ``changes``, and for each value that was ``refused``.
+    """The result of `regenerate`, as lines of text.
 
-    A further published case that cannot be confirmed, and never was, is merely ``left_out``.
+    Attributes
+    ----------
+    changes : tuple of str
+        What changed in the frozen file.
+    refused : tuple of str
+        The values that no second route confirms.
+    left_out : tuple of str
+        New cases from the publication that could not be confirmed, and so were not added.
     """
 
     changes: tuple[str, ...]
@@ -44,11 +51,30 @@ def regenerate(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Regeneration:
-    """Recompute the frozen values of the given exercises, ids or beginnings of ids, or of all.
+    """Recompute the frozen values, and rewrite their file if any changed.
 
-    Cases keep their names and parameters, and a refused value keeps its frozen one. ``missing``
-    takes only the exercises without an entry. ``fresh`` forgets their frozen cases, and with no
-    ids those of removed exercises too: files that users have stored then no longer compare.
+    Cases keep their names and parameters. If no second route confirms a value, the frozen one
+    stays.
+
+    Parameters
+    ----------
+    *exercises : str or Exercise
+        Exercises, ids or prefixes of ids. By default all are recomputed.
+    missing : bool
+        Take only the exercises that have no frozen case yet.
+    fresh : bool
+        Discard the frozen cases and draw new ones. If no exercise is named, also discard the
+        cases of removed exercises. Files that users have stored then no longer compare.
+    path : Path
+        The frozen file, by default the package's own.
+    jobs : int, optional
+        The number of processes, by default one for each core.
+    progress : callable, optional
+        It is called with the number of cases that are done, and their total.
+
+    Returns
+    -------
+    Regeneration
     """
     before = by_exercise(load(path=path) if path.exists() else [])
     chosen = [e for e in selected(exercises) if not (missing and e.id in before)]
@@ -70,7 +96,9 @@ def regenerate(
             refused += [f"{case.exercise} {case.name}: {reason}" for reason in reasons]
         if case.quantities and not (reasons and optional):
             new[key] = _merged(new.get(key), case)
-    changes = [line for key in sorted({*old, *new}) for line in _told(old.get(key), new.get(key))]
+    changes = [
+        line for key in sorted({*old, *new}) for line in _case_changes(old.get(key), new.get(key))
+    ]
     if changes:
         write_whole(path, to_json(sorted(new.values(), key=_order)))
     return Regeneration(tuple(changes), tuple(refused), tuple(left_out))
@@ -88,7 +116,7 @@ def _order(case: Case) -> tuple[str, bool, int, str]:
 
 
 def _merged(old: Case | None, new: Case) -> Case:
-    """The new case. A value that was refused, or moved by round-off alone, stays as it was."""
+    """Return the new case, but keep old values that were refused or moved only by round-off."""
     if old is None:
         return new
     values = {**old.quantities, **new.quantities}
@@ -99,7 +127,7 @@ def _merged(old: Case | None, new: Case) -> Case:
     return replace(new, quantities=values)
 
 
-def _told(old: Case | None, new: Case | None) -> Iterator[str]:
+def _case_changes(old: Case | None, new: Case | None) -> Iterator[str]:
     if old is None or new is None:
         for verb, case in (("removed", old), ("added", new)):
             if case:

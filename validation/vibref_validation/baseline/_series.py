@@ -11,14 +11,21 @@ from vibref_validation._io.format_values import plain
 from vibref_validation._judging.likely_causes import FEW_DIGITS, last_places, likely_cause
 from vibref_validation.baseline._align import Aligned
 from vibref_validation.baseline._check import Check, check_answer, find_misses
-from vibref_validation.baseline._limit import COUNTED, ROUND_OFF, WILD, Demand, Limit, find_limit
+from vibref_validation.baseline._extrapolation import (
+    OUT_OF_RANGE,
+    ROUND_OFF,
+    STEP_IS_A_COUNT,
+    Criterion,
+    Limit,
+    find_limit,
+)
 from vibref_validation.baseline._target import Target
 
-SHARE_OF_ORDER = 0.9  # an order of 2 is met from 1.8 on
+FRACTION_OF_ORDER = 0.9  # an order of 2 is met from 1.8 on
 
 
 def check_series(blank: Check, target: Target, answers: Mapping[float, Aligned]) -> Check:
-    """Fill in a check from the answers by step: the limit is judged, and the order if one is asked.
+    """Complete a blank check from the answers by step, judging their limit and their order.
 
     An entry with fewer than three steps has no limit, so each of its values must agree as it is.
     """
@@ -40,8 +47,8 @@ def check_series(blank: Check, target: Target, answers: Mapping[float, Aligned])
     judged = np.reshape(np.asarray(given.any(axis=0)), shape)
     actual = np.reshape([limit.value for limit in limits], shape)
     allowance = np.reshape([limit.allowance for limit in limits], shape)
-    faults = [limit.fault for limit in limits]
-    misses = find_misses(target, actual, judged, allowance, np.reshape(faults, shape) != "")
+    objections = [limit.objection for limit in limits]
+    misses = find_misses(target, actual, judged, allowance, np.reshape(objections, shape) != "")
     # Each limit has an allowance of its own, so a miss is shown beside the one that it exceeds.
     missed = np.isin(np.arange(judged.size), [miss.index - target.first for miss in misses])
     shown = np.reshape(missed, shape) if misses else judged
@@ -51,16 +58,16 @@ def check_series(blank: Check, target: Target, answers: Mapping[float, Aligned])
     problem = cause = ""
     if misses and not few:
         # An entry that has settled at a wrong value tells more than one that has not settled.
-        settled = np.reshape(faults, shape) == ""
+        settled = np.reshape(objections, shape) == ""
         wrong = find_misses(target, actual, judged & settled, allowance)
-        cause = next(filter(None, faults), "")
-        if wrong and (cause != COUNTED):
+        cause = next(filter(None, objections), "")
+        if wrong and (cause != STEP_IS_A_COUNT):
             cause = _cause(target, actual, judged & settled, allowance, rows)
     elif misses:
         cause = check_answer(blank, target, rows[-1]).cause
     if (asked := target.rule.order) and few:
         problem = f"the order {asked:g} is required, and takes three or more steps to observe"
-    elif order is not None and order < SHARE_OF_ORDER * asked:
+    elif order is not None and order < FRACTION_OF_ORDER * asked:
         problem = f"the observed order is {order:.2f}, and {asked:g} is required"
     elif asked and not misses and _ignores_step(target, rows):
         problem = f"the order {asked:g} is required, but the error is the same at every step"
@@ -80,32 +87,36 @@ def check_series(blank: Check, target: Target, answers: Mapping[float, Aligned])
 
 
 def _limits(target: Target, steps: Sequence[float], rows: Sequence[Aligned]) -> list[Limit]:
-    """For each entry, from the steps at which it is given."""
+    """Estimate the limit of each entry, from the steps at which that entry is given."""
     noise, unit = np.maximum(ROUND_OFF * target.scale, target.own), _printed_unit(target, rows)
     far = 10 * target.scale.max()  # no discretisation, however coarse, is this far off
     chosen, limits = target.rule.rtol is not None, []
     for index, reference in enumerate(target.wanted.ravel().tolist()):
         scale, allowed = target.scale.item(index), target.allowance.item(index)
-        demand = Demand(reference, scale, allowed, chosen, noise.item(index), unit.item(index))
+        criterion = Criterion(
+            reference, scale, allowed, chosen, noise.item(index), unit.item(index)
+        )
         series = {
             step: row.actual.item(index)
             for step, row in zip(steps, rows, strict=True)
             if row.given.item(index)
         }
         if len(series) < 3:
-            limits.append(Limit(max(series.values(), key=demand.error, default=reference), allowed))
+            limits.append(
+                Limit(max(series.values(), key=criterion.error, default=reference), allowed)
+            )
             continue
-        limit = find_limit(list(series), list(series.values()), demand)
-        if demand.error(limit.value) <= limit.allowance and 0 < far < max(
-            map(demand.error, series.values())
+        limit = find_limit(list(series), list(series.values()), criterion)
+        if criterion.error(limit.value) <= limit.allowance and 0 < far < max(
+            map(criterion.error, series.values())
         ):
-            limit = replace(limit, fault=WILD)
+            limit = replace(limit, objection=OUT_OF_RANGE)
         limits.append(limit)
     return limits
 
 
 def _ignores_step(target: Target, rows: Sequence[Aligned]) -> bool:
-    """Whether all steps give one answer, which is neither exact nor merely rounded."""
+    """Whether every step gives the same answer, with an error larger than its rounding."""
     last = rows[-1]
     if not all(np.array_equal(row.actual, last.actual) for row in rows):
         return False
@@ -116,7 +127,7 @@ def _ignores_step(target: Target, rows: Sequence[Aligned]) -> bool:
 
 
 def _printed_unit(target: Target, rows: Sequence[Aligned]) -> Array:
-    """The unit of each entry's last printed digit. Very short numbers are taken to be exact."""
+    """Find the place value of each entry's last digit. Very short numbers count as exact."""
     raw = np.array([np.where(row.given, row.raw, 0.0) for row in rows])
     unit = last_places(raw)[-1]
     if target.quantity.match == "mode":
@@ -125,13 +136,14 @@ def _printed_unit(target: Target, rows: Sequence[Aligned]) -> Array:
 
 
 def _order(limits: Sequence[Limit], scale: Array) -> float | None:
-    """The lowest order among the entries that show one beyond doubt.
+    """Return the lowest order among the entries that clearly show one.
 
-    An entry that changes far less than the others has lost its leading term, as near a node, and
-    counts only if its errors follow a whole power. Below round-off only such entries show an order.
+    An entry that changes far less than the others has lost its leading error term, as happens near
+    a node. It counts only if its errors follow an integer power. If all changes are below
+    round-off, only such entries show an order.
     """
     seen = [
-        (limit.order, limit.change / (size or 1.0), limit.clean)
+        (limit.order, limit.change / (size or 1.0), limit.whole_power)
         for limit, size in zip(limits, scale.tolist(), strict=True)
         if limit.order is not None
     ]
@@ -139,7 +151,9 @@ def _order(limits: Sequence[Limit], scale: Array) -> float | None:
     if not largest:
         return max((order for order, _, _ in seen), default=None)
     return min(
-        order for order, change, clean in seen if change >= largest / 10 or (clean and change)
+        order
+        for order, change, whole_power in seen
+        if change >= largest / 10 or (whole_power and change)
     )
 
 
@@ -150,7 +164,7 @@ def _cause(
     allowance: Array,
     rows: Sequence[Aligned],
 ) -> str:
-    """Why a limit that is well defined is not the reference."""
+    """Explain why a well-defined limit differs from the reference."""
     if (cause := check_answer(Check("", "", {}, ""), target, rows[-1]).cause) == FEW_DIGITS:
         return cause
     cause = likely_cause(

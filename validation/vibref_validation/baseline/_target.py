@@ -1,4 +1,4 @@
-"""An expected value, with the distance from it that counts as agreement."""
+"""An expected value, with the difference from it that still counts as agreement."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,9 +16,10 @@ USUAL = 1e-6  # the relative tolerance of most quantities
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """The ``value`` of a quantity, which is confirmed to ``digits``, under the user's ``rule``.
+    """The expected ``value`` of a quantity, and the user's ``rule`` for comparing with it.
 
-    The solution decides the length of the ``open_axes``. The user counts entries from ``first``.
+    The value is confirmed to ``digits`` significant digits. The length of its ``open_axes`` is part
+    of the answer. The user counts entries from ``first``.
     """
 
     quantity: Quantity
@@ -34,17 +35,18 @@ class Target:
 
     @cached_property
     def own(self) -> Array:
-        """The allowed miss of each entry by the quantity's own tolerance."""
+        """The absolute difference that the quantity's own tolerance allows in each entry."""
         if self.quantity.words:
             return np.zeros(self.wanted.shape)
         return self.quantity.tolerance.allowance(self.wanted)
 
     @cached_property
     def scale(self) -> Array:
-        """The size to which each entry's error is relative, or 0 if all entries are zero.
+        """The size against which each entry's relative error is measured.
 
-        It is the entry's own size. For a zero, or where the quantity's tolerance is relative to
-        its peak, it is the largest size. In a mode or a set, each row has one size.
+        That is normally the entry's own size. It is the size of the largest entry for an entry that
+        is zero, and for a quantity whose tolerance is relative to its peak. In a mode or a set,
+        each row has one size. It is 0 if all entries are zero.
         """
         if self.quantity.words:
             return self.own
@@ -59,17 +61,17 @@ class Target:
 
     @cached_property
     def allowance(self) -> Array:
-        """The allowed miss of each entry under the user's rule."""
+        """The absolute difference that the user's rule allows in each entry."""
         rtol, least = self.rule.rtol, self.own
         if rtol is not None and rtol < USUAL and self.digits is not None:
-            # A tolerance that is wide for a reason stays, and so does the reference's own doubt.
+            # Never narrow a deliberately wide tolerance, nor go below the confirmed digits.
             usual = (self.own <= 2 * USUAL * self.scale) & (self.scale > 0)
             least = np.where(usual, np.minimum(least, 10.0**-self.digits * self.scale), least)
         return np.maximum(np.maximum(least, (rtol or 0) * self.scale), self.rule.atol)
 
     @cached_property
     def tolerance(self) -> float:
-        """The tolerance as one relative number, for the largest entry. All zeros count as 1."""
+        """The relative tolerance of the largest entry, whose size is 1 if all are zero."""
         own, rtol, peak = self.quantity.tolerance, self.rule.rtol, self.scale.max(initial=0)
         stated = max(own.rel, own.peak, own.abs / (peak or 1.0))
         if rtol is not None and self.digits is not None and stated <= USUAL and peak:
@@ -79,10 +81,11 @@ class Target:
     def accuracy(
         self, actual: Array, given: NDArray[np.bool_], allowance: Array | None = None
     ) -> tuple[float | None, float | None]:
-        """The tolerance and the largest error of the given entries, both relative.
+        """Return the relative tolerance and the largest relative error of the given entries.
 
-        An entry so small that an absolute tolerance holds for it is measured against the size at
-        which that is the relative tolerance. A series passes the ``allowance`` of its limits.
+        If an entry is so small that an absolute tolerance governs it, its error is measured against
+        the size at which the absolute and the relative tolerance are equal. A series passes the
+        ``allowance`` of its limits.
         """
         if self.quantity.words or not given.any():
             return None, None

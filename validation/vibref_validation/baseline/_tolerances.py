@@ -17,7 +17,10 @@ ALLOWED = {"rtol": "(0, 1)", "atol": "[0, inf)", "order": "[0, 20]"}
 
 @dataclass(frozen=True)
 class Rule:
-    """What is asked of a quantity. Without ``rtol`` its own tolerance holds. Order 0 asks none."""
+    """What the user requires of a quantity.
+
+    Without ``rtol``, the quantity's own tolerance holds. An ``order`` of 0 requires no order.
+    """
 
     rtol: float | None = None
     atol: float = 0.0
@@ -25,7 +28,10 @@ class Rule:
 
 
 class Tolerances:
-    """The rule for each quantity. In a file the longest name wins, and then come the arguments."""
+    """The rule for each quantity.
+
+    The longest matching name in the file wins, then the arguments, then the top of the file.
+    """
 
     def __init__(
         self,
@@ -52,7 +58,7 @@ class Tolerances:
         return Rule(**{**self._general, **self._special.get((id, quantity), {})})
 
     def has_own_order(self, id: str, quantity: str) -> bool:
-        """Whether the file asks an order of this quantity by name, and not of everything."""
+        """Whether the file requires an order of this quantity by name, not just in general."""
         return bool(self._special.get((id, quantity), {}).get("order"))
 
 
@@ -62,7 +68,7 @@ def quantity_names(cases: Iterable[Case]) -> dict[str, list[str]]:
 
 
 def select(name: str, names: Mapping[str, list[str]]) -> list[tuple[str, str]]:
-    """The exercises and quantities that an id, the beginning of ids or ID.QUANTITY stands for."""
+    """List the pairs of exercise and quantity that an id, a prefix or ID.QUANTITY selects."""
     name = name.strip()
     id, _, quantity = name.rpartition(".")
     if "." in id:
@@ -77,7 +83,7 @@ def select(name: str, names: Mapping[str, list[str]]) -> list[tuple[str, str]]:
 
 
 def _read(path: str | os.PathLike[str]) -> dict[str, dict[str, float]]:
-    """The settings under each dotted name. Those above the first table have the name ""."""
+    """Read the settings under each dotted name. Those at the top have the name ""."""
     tables: dict[str, dict[str, float]] = {}
     text = read_text(path, limit=1_000_000).content
     try:

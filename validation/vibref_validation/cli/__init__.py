@@ -1,6 +1,6 @@
-"""The ``vibref`` command. Exit status: 0 all is well, 1 a check failed, 2 bad input.
+"""The ``vibref`` command. It exits with 0 on success, 1 if a check failed and 2 on bad input.
 
-A command imports what is slow inside its own function, so that ``--help`` answers at once.
+Each command imports slow libraries inside its own function, so that ``--help`` answers at once.
 """
 
 import importlib
@@ -14,7 +14,7 @@ from vibref_validation.cli._encoding import prepare_streams
 
 
 class _Commands(click.Group):
-    """Turns the errors that a user can cause into one line."""
+    """A group of commands that reports a user's error in one line, without a traceback."""
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         prepare_streams()

@@ -19,10 +19,22 @@ MOST_SHOWN = 30
 @_terminal.names_argument
 @_terminal.tag_option
 @click.option("-o", "--output", metavar="FILE", help="The .json or .csv file to write.")
-@click.option("--schema", is_flag=True, help="Print the JSON Schema.")
-@click.option("--regenerate", is_flag=True, help="Recompute the package's frozen values.")
-@click.option("--missing", is_flag=True, help="Regenerate only exercises that have no entry.")
-@click.option("--fresh", is_flag=True, help="Regenerate with new cases: stored files may break.")
+@click.option("--schema", is_flag=True, help="Print the JSON Schema of the exported file.")
+@click.option(
+    "--regenerate",
+    is_flag=True,
+    help="For maintainers: recompute the values that the package stores.",
+)
+@click.option(
+    "--missing",
+    is_flag=True,
+    help="With --regenerate, take only the exercises that have no values yet.",
+)
+@click.option(
+    "--fresh",
+    is_flag=True,
+    help="With --regenerate, draw new cases. Users' stored files then no longer compare.",
+)
 @_terminal.jobs_option
 def baseline(
     names: tuple[str, ...],
@@ -60,28 +72,56 @@ def baseline(
 
 @click.command()
 @click.argument("file")
-@click.option("--rtol", type=float, metavar="X", help="Relative tolerance.  [default: mostly 1e-6]")
-@click.option("--order", type=float, metavar="P", help="Require this order over the column step.")
-@click.option("--tolerances", metavar="FILE", help="TOML with rtol, atol and order by exercise.")
+@click.option(
+    "--rtol",
+    type=float,
+    metavar="X",
+    help="The relative tolerance.  [default: each quantity's own, mostly 1e-6]",
+)
+@click.option(
+    "--order",
+    type=float,
+    metavar="P",
+    help="Require this order of convergence of the values that have a step.",
+)
+@click.option(
+    "--tolerances",
+    metavar="FILE",
+    help="A TOML file that sets rtol, atol and order for each exercise or quantity.",
+)
 @click.option(
     "--require",
     multiple=True,
-    metavar="ID_OR_PREFIX",
-    help="Count its missing values as misses. Repeatable; also ID.QUANTITY.",
+    metavar="NAME",
+    help="Fail unless the file gives every value of this id, prefix or ID.QUANTITY. "
+    "It may be repeated.",
 )
-@click.option("--known-failures", metavar="FILE", help="Misses to excuse, one a line.")
 @click.option(
-    "--index-base", type=int, default=0, metavar="0|1", help="A list's first index.  [default: 0]"
+    "--known-failures",
+    metavar="FILE",
+    help="A list of the exercises, quantities or cases that are expected to fail.",
 )
-@click.option("--column", metavar="NAME", help="Where the results are.  [default: value]")
-@click.option("--plot", metavar="DIR", help="Draw the errors and the convergence in this folder.")
+@click.option(
+    "--index-base",
+    type=int,
+    default=0,
+    metavar="0|1",
+    help="The index of a list's first entry.  [default: 0]",
+)
+@click.option(
+    "--column",
+    metavar="NAME",
+    help="The column or JSON key that holds your results.  [default: value]",
+)
+@click.option("--plot", metavar="DIR", help="Plot the errors and the convergence into this folder.")
 @_terminal.json_option
 @click.option("--junit", metavar="FILE", help="Also write JUnit XML to this file.")
 def compare(file: str, plot: str | None, as_json: bool, junit: str | None, **options: Any) -> None:
-    """Judge another solver's values, from a .json or .csv file.
+    """Compare another solver's results with the expected values.
 
-    A quantity that is given at three or more values of the column step (an element size or a time
-    step) is judged by its extrapolated limit.
+    FILE is a .csv or .json file in the form that vibref baseline writes, with any part of its
+    values. If a quantity is given at three or more values of the column "step" (an element size or
+    a time step), its extrapolated limit is compared.
     """
     for read in (file, options["tolerances"], options["known_failures"]):
         if junit is not None and read is not None and Path(junit).resolve() == Path(read).resolve():
@@ -93,7 +133,7 @@ def compare(file: str, plot: str | None, as_json: bool, junit: str | None, **opt
     if as_json:
         _terminal.echo_json(result.describe())
     else:
-        _echo_comparison(result, f"Drew {len(pictures)} pictures in {plot}" if pictures else "")
+        _echo_comparison(result, f"Drew {len(pictures)} figures in {plot}" if pictures else "")
     raise SystemExit(2 if result.problems else 0 if result.passed else 1)
 
 

@@ -20,7 +20,10 @@ from vibref_validation.cli import _terminal
 def list_exercises(
     names: tuple[str, ...], tags: tuple[str, ...], explain: bool, as_json: bool
 ) -> None:
-    """List the exercises. A word that begins no id is sought in the titles."""
+    """List the exercises, and mark those that are slow to solve.
+
+    An argument that is not the beginning of an id is searched for in the titles and ids.
+    """
     if explain and (names or tags):
         raise InputError("--tags lists every tag and takes nothing more: to choose one, use --tag")
     exercises = search(*names, tags=tags)
@@ -29,17 +32,20 @@ def list_exercises(
     elif as_json:
         _terminal.echo_json([exercise.describe() for exercise in exercises])
     else:
-        click.echo("\n".join(_terminal.table_lines([e.id, e.title] for e in exercises)))
+        rows = ([e.id, "slow" * e.slow, e.title] for e in exercises)
+        click.echo("\n".join(_terminal.table_lines(rows)))
 
 
 @click.command()
 @click.argument("id")
 def show(id: str) -> None:
-    """Show an exercise: its statement, parameters and claims."""
+    """Show an exercise's statement, parameters and claims."""
     exercise = find(id)
     click.secho(f"{exercise.id}: {exercise.title}", bold=True)
     _terminal.echo_wrapped(f"Covers {', '.join(exercise.covers)}")
     _terminal.echo_wrapped(f"Tags: {', '.join(exercise.tags)}")
+    if exercise.slow:
+        click.echo("Slow: vibref verify --quick leaves it out")
     click.echo(f"\n{exercise.statement}")
     if exercise.assumptions:
         click.secho("\nOur assumptions", bold=True)
@@ -48,7 +54,10 @@ def show(id: str) -> None:
     _section("Sketch", [[exercise.sketch_description]] if exercise.sketch_description else [])
     _section("Parameters", _parameters(exercise))
     _section("Quantities", _quantities(exercise))
-    _section("Second routes", ([route.how, route.shares] for route in exercise.routes))
+    _section(
+        "Second routes, which confirm the solution",
+        ([route.how, route.shares] for route in exercise.routes),
+    )
     _section("Figures", ([f"{d.label} ({d.name})", d.caption] for d in exercise.drawings))
     _section("Claims", (_claim(claim) for claim in exercise.printed.claims))
     _section("Remarks", ([remark.where, remark.note] for remark in exercise.printed.remarks))
@@ -57,10 +66,16 @@ def show(id: str) -> None:
 @click.command()
 @click.argument("id")
 @click.argument("more", nargs=-1, metavar="")
-@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE...", help="Set parameters.")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE...",
+    help="Set parameters, such as mass_ratio=2 or angles=0,90,180.",
+)
 @_terminal.json_option
 def solve(id: str, more: tuple[str, ...], settings: tuple[str, ...], as_json: bool) -> None:
-    """Solve an exercise at any parameters."""
+    """Solve an exercise, at its default parameters or at others."""
     exercise = find(id)
     values: dict[str, object] = {}
     for setting in settings + more:
@@ -85,7 +100,7 @@ def solve(id: str, more: tuple[str, ...], settings: tuple[str, ...], as_json: bo
 @_terminal.folder_option
 @_terminal.jobs_option
 def figure(names: tuple[str, ...], folder: str, jobs: int | None) -> None:
-    """Draw the sketches and figures of exercises as PNG files."""
+    """Draw the figures and sketches of exercises as PNG files."""
     with _terminal.progress_bar("Drawing") as progress:
         paths = vibref_validation.draw_figures(*names, folder=folder, jobs=jobs, progress=progress)
     click.echo("\n".join(map(str, paths)))
@@ -101,7 +116,7 @@ def _echo_tags(exercises: list[Exercise], as_json: bool) -> None:
 
 
 def _section(title: str, entries: Iterable[list[str]]) -> None:
-    """Each entry is a heading, and then its details."""
+    """Print a titled section. Each entry is a list of a heading and its details."""
     for number, (heading, *details) in enumerate(entries):
         if number == 0:
             click.secho(f"\n{title}", bold=True)

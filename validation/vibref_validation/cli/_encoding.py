@@ -11,7 +11,7 @@ SIGNS |= {"⁄": "/", "\N{COMBINING DOT ABOVE}": "'", "\N{COMBINING DIAERESIS}":
 
 
 def prepare_streams() -> None:
-    """A pipe or a file gets UTF-8, unless the user chose otherwise. The rest is spelt out."""
+    """Write UTF-8 to pipes and files, and spell out what another encoding lacks."""
     codecs.register_error("vibref.spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -20,7 +20,7 @@ def prepare_streams() -> None:
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
-    """One character in ASCII, set apart from the letters beside it.
+    """Spell one character in ASCII, with spaces to separate it from adjacent letters.
 
     >>> _spell(UnicodeEncodeError("cp1252", "(μl)²", 1, 2, ""))
     ('mu ', 2)

@@ -18,11 +18,16 @@ tag_option = click.option(
     "tags",
     multiple=True,
     metavar="TAG",
-    help="Only exercises with this tag, or with any of several. See vibref list --tags.",
+    help="Select the exercises with this tag. If it is repeated, any of the tags will do. "
+    "See vibref list --tags.",
 )
-json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON and nothing else.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 jobs_option = click.option(
-    "-j", "--jobs", type=int, metavar="N", help="Number of processes.  [default: one a core]"
+    "-j",
+    "--jobs",
+    type=int,
+    metavar="N",
+    help="The number of processes.  [default: one for each core]",
 )
 folder_option = click.option(
     "-o", "--output", "folder", required=True, metavar="DIR", help="The folder to write to."
@@ -31,7 +36,7 @@ folder_option = click.option(
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A function to call with the work done and its total, if standard error is a terminal."""
+    """Yield a function of the work done and its total, or None if there is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -55,7 +60,7 @@ def echo_wrapped(text: str, indent: int = 0) -> None:
 
 
 def table_lines(rows: Iterable[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
-    """Rows in aligned columns, the numbered ones flush right. Nothing is cut or wrapped."""
+    """Align rows in columns, without wrapping. The columns in ``right`` are flush right."""
     cells, numeric = list(rows), set(right)
     widths = [
         max(len(click.unstyle(cell)) for cell in column) for column in zip(*cells, strict=True)

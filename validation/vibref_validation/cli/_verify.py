@@ -21,7 +21,7 @@ COLOURS = dict(zip(VERDICTS, ("green", "cyan", "yellow", "red"), strict=True))
 @click.command()
 @_terminal.names_argument
 @_terminal.tag_option
-@click.option("--quick", is_flag=True, help="Leave out the slow exercises, and say which.")
+@click.option("--quick", is_flag=True, help="Leave out the slow exercises, and list them.")
 @click.option("-v", "--verbose", is_flag=True, help="Show every value, with its notes.")
 @_terminal.json_option
 @_terminal.jobs_option
@@ -33,10 +33,10 @@ def verify(
     as_json: bool,
     jobs: int | None,
 ) -> None:
-    """Recompute the published claims and judge each.
+    """Recompute the published results, and give each a verdict.
 
-    It shows the failures, where we differ from the sources, and the counts. Whole ids, or
-    --verbose, show every value.
+    The output lists any failures, the places where we differ from the sources, and the counts. With
+    complete ids or --verbose, it shows every value.
     """
     chosen = catalogue(*names, tags=tags)
     with _terminal.progress_bar("Verifying") as progress:
@@ -60,7 +60,7 @@ def verify(
 @_terminal.folder_option
 @_terminal.jobs_option
 def report(names: tuple[str, ...], folder: str, jobs: int | None) -> None:
-    """Write the exercises, solutions, figures and verdicts as a static site."""
+    """Write the exercises and their results as a static site."""
     with _terminal.progress_bar("Reporting") as progress:
         result = vibref_validation.write_report(*names, folder=folder, jobs=jobs, progress=progress)
     click.echo(Path(folder) / "index.html")
@@ -69,7 +69,7 @@ def report(names: tuple[str, ...], folder: str, jobs: int | None) -> None:
 
 
 def _echo_differences(findings: tuple[Finding, ...]) -> None:
-    """A line for each exercise with errata, and for each with unexplained values."""
+    """Print a line for each exercise that has errata or unexplained values."""
     rows = []
     for verdict in "erratum", "unexplained":
         differing = (finding for finding in findings if finding.verdict == verdict)
@@ -84,7 +84,7 @@ def _echo_differences(findings: tuple[Finding, ...]) -> None:
 
 
 def _echo_exercise(exercise: str, findings: list[Finding]) -> None:
-    """A table, and under it the notes that its rows point to."""
+    """Print an exercise's table of findings, and its footnotes."""
     table = tabulate(findings)
     rows = [["verdict", "where", "quantity", "printed", "computed", ""]]
     for row in table.rows:
@@ -113,8 +113,8 @@ def _echo_summary(result: vibref_validation.Verification) -> None:
     _echo_counts(["reproduced", *COLUMNS[:3]], firmness(items))
     click.echo()
     _terminal.echo_wrapped(
-        "A formula, a statement or a slip counts once. Fitted values match too, but are counted "
-        "apart, because an input was chosen to match them."
+        "A formula, a statement or a misprint counts once. Fitted values match too, but are "
+        "counted separately, because an input was chosen to match them."
     )
     counts = {**result.tally(), "total": tally(items)}
     _echo_counts(["source", *COLUMNS], {name: list(row.values()) for name, row in counts.items()})

@@ -29,9 +29,10 @@ def load_module(name: str) -> ModuleType:
 
 
 def find_solvers(module: ModuleType, exercises: Sequence[Exercise]) -> dict[str, Solver]:
-    """By id. The function for source.problem is ``source_problem``, or else ``problem``.
+    """Find the module's function for each exercise, and return them by id.
 
-    Where two sources have a problem of one name, its arguments tell which the function solves.
+    The function for source.problem is called ``source_problem``, or else ``problem``. If two
+    sources have a problem of the same name, the function's arguments decide which it solves.
     """
     solvers: dict[str, Solver] = {}
     short: dict[str, list[Solver]] = {}
@@ -40,9 +41,11 @@ def find_solvers(module: ModuleType, exercises: Sequence[Exercise]) -> dict[str,
             if callable(function := getattr(module, name, None)):
                 short.setdefault(name, []).append(Solver(exercise, name, function))
                 break
-    for name, rivals in short.items():
-        ranks = [(not solver.lacks, len(solver.takes) > 0) for solver in rivals]
-        best = [solver for solver, rank in zip(rivals, ranks, strict=True) if rank == max(ranks)]
+    for name, candidates in short.items():
+        ranks = [(not solver.unknown_arguments, len(solver.takes) > 0) for solver in candidates]
+        best = [
+            solver for solver, rank in zip(candidates, ranks, strict=True) if rank == max(ranks)
+        ]
         if len(best) > 1:
             names = " or ".join(solver.exercise.id.replace(".", "_") for solver in best)
             raise InputError(f"the function {name} fits several exercises: call it {names}")
@@ -53,7 +56,7 @@ def find_solvers(module: ModuleType, exercises: Sequence[Exercise]) -> dict[str,
 def misspelt(
     module: ModuleType, exercises: Sequence[Exercise], solvers: Mapping[str, Solver]
 ) -> Iterator[str]:
-    """A line for each function that is not tested, and is named nearly as an unsolved exercise."""
+    """Yield a warning for each untested function whose name is close to an exercise's."""
     free = {
         name.replace("_", ""): name
         for exercise in exercises
@@ -67,4 +70,4 @@ def misspelt(
         plain = name.lower().removeprefix("solve_").removeprefix("test_").replace("_", "")
         own = getattr(item, "__module__", None) == module.__name__
         if near := difflib.get_close_matches(plain, free, 1, 0.8 if own else 0.9):
-            yield f"{name} is no exercise, and is not tested: did you mean {free[near[0]]}?"
+            yield f"{name} names no exercise, and is not tested: did you mean {free[near[0]]}?"

@@ -22,24 +22,25 @@ class _Disagreement(Exception):
 def search(
     solver: Solver, examples: int, seeded: bool, rules: Mapping[str, Rule] | None = None
 ) -> str:
-    """The smallest disagreement found, or "". Unless ``seeded``, each run tries the same cases.
+    """Return the simplest disagreement that Hypothesis finds, or "" if it finds none.
 
-    A case shrinks towards the low end of each range, on a grid that is coarse for a slow exercise.
-    ``rules`` holds the user's rule for each quantity.
+    Unless ``seeded``, every run tries the same cases. A case shrinks towards the low end of each
+    range, on a grid that is coarse for a slow exercise. ``rules`` holds the user's rule for each
+    quantity.
     """
     exercise = solver.drawn_from
     steps = 8 if exercise.slow else 1000
-    # Hypothesis favours the low end, so the high end gets a share of the draws to itself.
-    shares = st.integers(0, steps * 3 // 2).map(lambda step: min(step / steps, 1.0))
+    # Hypothesis favours the low end, so the high end gets a third of the draws to itself.
+    fractions = st.integers(0, steps * 3 // 2).map(lambda step: min(step / steps, 1.0))
     cases = st.builds(
         exercise.pick,
-        st.fixed_dictionaries(dict.fromkeys(solver.takes, shares)),
+        st.fixed_dictionaries(dict.fromkeys(solver.takes, fractions)),
         st.sampled_from(range(len(exercise.regimes) or 1)),
     )
 
     @cache
     def report(items: tuple[tuple[str, Any], ...]) -> str | None:
-        """None where the reference itself is in doubt."""
+        """Describe any disagreement, or return None if the reference is itself in doubt."""
         case = dict(items)
         try:
             answer = exercise.solve(**case)
@@ -76,7 +77,7 @@ def search(
 
 
 def _confirmed(exercise: Exercise, case: dict[str, Any], answer: Answer) -> bool:
-    """Whether the second routes side with the reference, so that the fault is not ours."""
+    """Whether the second routes agree with the reference, so that the error is not ours."""
     try:
         others = [exercise.solve_by(route, **case) for route in exercise.routes]
     except ConvergenceError:

@@ -22,15 +22,15 @@ RESOLUTION = "resolution"
 USUAL_RESOLUTION = 16
 
 
-class _Broken(Exception):
-    """The function gave no answer, for the reason in the message."""
+class _NoAnswer(Exception):
+    """The function gave no answer. The message says why."""
 
 
 @dataclass(frozen=True)
 class Solver:
-    """A function that claims to solve an exercise. It gets the parameters that it names.
+    """A function that is meant to solve an exercise. It is given the parameters it names.
 
-    ``checks`` grows by what each call of ``disagreement`` has judged.
+    ``checks`` collects the comparisons that the calls of ``disagreement`` have made.
     """
 
     exercise: Exercise
@@ -40,9 +40,10 @@ class Solver:
 
     @cached_property
     def resolutions(self) -> dict[float, Any]:
-        """The values of the argument ``resolution`` by their step, or none if there is none.
+        """The values to pass as ``resolution``, by step size. Empty without that argument.
 
-        A default n gives n, 2n and 4n, and a default below 1 is a size, which is halved twice.
+        A default of n elements gives n, 2n and 4n. A default below 1 is a size, which is halved
+        twice.
         """
         item = (_arguments(self.function) or {}).get(RESOLUTION)
         if item is None or RESOLUTION in self.exercise.parameters:
@@ -63,9 +64,9 @@ class Solver:
 
     @cached_property
     def takes(self) -> list[str]:
-        """The parameters that the function can be given. The others stay at their defaults.
+        """The parameters that are passed to the function. The others keep their defaults.
 
-        It gets one that came after the first edition of its exercise only if it names it.
+        A parameter that was added after the first release is passed only if the function names it.
         """
         named = _arguments(self.function)
         everything = named is None or any(item.kind is item.VAR_KEYWORD for item in named.values())
@@ -74,13 +75,13 @@ class Solver:
 
     @property
     def drawn_from(self) -> Exercise:
-        """The exercise, or its first edition for a function that takes no later parameter of it."""
+        """The exercise, as first released if the function takes none of its later parameters."""
         first = set(first_parameters(self.exercise))
         earlier = set(self.takes) <= first < set(self.exercise.parameters)
         return first_edition(self.exercise) if earlier else self.exercise
 
     @property
-    def lacks(self) -> list[str]:
+    def unknown_arguments(self) -> list[str]:
         """The arguments that the function needs and the exercise does not have."""
         return [
             name
@@ -89,20 +90,20 @@ class Solver:
             if item.kind not in (item.VAR_KEYWORD, item.VAR_POSITIONAL) and name != RESOLUTION
         ]
 
-    def held(self, parameters: Mapping[str, Any]) -> list[str]:
-        """The parameters of a case that are off their defaults and that the function lacks."""
+    def unsupported_parameters(self, parameters: Mapping[str, Any]) -> list[str]:
+        """List a case's parameters that differ from their defaults but cannot be passed."""
         case, defaults = self.exercise.case(**parameters), self.exercise.case()
         return [name for name in case if name not in self.takes and case[name] != defaults[name]]
 
     def disagreement(
         self, case: str, parameters: Mapping[str, Any], expected: Mapping[str, Target]
     ) -> str:
-        """Call the function, and tell how its answer departs from the expected one, if it does."""
+        """Call the function, and describe how its answer is wrong. Return "" if it is right."""
         __tracebackhide__ = True
         values = self.exercise.case(**parameters)
         arguments = {name: values[name] for name in self.takes}
         try:
-            for name in self.lacks:
+            for name in self.unknown_arguments:
                 _require.one_of("parameter", name, self.exercise.parameters)
         except InputError as error:
             return f"{self.name}: {error}"
@@ -111,7 +112,7 @@ class Solver:
             answers = {
                 step: self._call({**arguments, **more}, expected) for step, more in runs.items()
             }
-        except _Broken as error:
+        except _NoAnswer as error:
             return str(error)
         lines = []
         for name in dict.fromkeys(name for answer in answers.values() for name in answer):
@@ -146,10 +147,10 @@ class Solver:
         except (Exception, SystemExit) as error:
             theirs = error.__traceback__ and error.__traceback__.tb_next
             trace = "".join(traceback.format_exception(None, error, theirs))
-            raise _Broken(f"{call} raises\n{trace}") from None
+            raise _NoAnswer(f"{call} raises\n{trace}") from None
         if not isinstance(answer, Mapping) or not answer:
             wanted = f"a dict with one or more of {', '.join(expected)}"
-            raise _Broken(f"{call} must return {wanted}, not {_require._shown(answer)}")
+            raise _NoAnswer(f"{call} must return {wanted}, not {_require._shown(answer)}")
         # A solver may fill the same array again at the next resolution.
         return {k: v.copy() if isinstance(v, np.ndarray | list) else v for k, v in answer.items()}
 

@@ -1,4 +1,4 @@
-"""One run of the conformance suite: which tests there are, and what is told at the end."""
+"""One run of the conformance suite: its tests, and the summary at the end."""
 
 import pickle
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from vibref import InputError, _require
 from vibref_exercises import catalogue
 from vibref_validation.baseline._comparison import Comparison
 from vibref_validation.baseline._frozen import Case, by_exercise, load
-from vibref_validation.baseline._known import KnownFailures
+from vibref_validation.baseline._known_failures import KnownFailures
 from vibref_validation.baseline._tolerances import ALLOWED, Rule, Tolerances
 from vibref_validation.conformance._module import find_solvers, load_module, misspelt
 from vibref_validation.conformance._solver import Solver
@@ -94,7 +94,7 @@ class Suite:
         if (output := getattr(session.config, "workeroutput", None)) is not None:
             checks = [check for solver in self.solvers.values() for check in solver.checks]
             output["vibref"] = pickle.dumps([replace(check, parameters={}) for check in checks])
-        elif self._idle() and session.exitstatus == pytest.ExitCode.OK:
+        elif self._judged_nothing() and session.exitstatus == pytest.ExitCode.OK:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     @pytest.hookimpl(optionalhook=True)
@@ -104,8 +104,8 @@ class Suite:
             for check in pickle.loads(sent):
                 self.solvers[check.exercise].checks.append(check)
 
-    def _idle(self) -> bool:
-        """Whether tests were due, and none of them compared a value."""
+    def _judged_nothing(self) -> bool:
+        """Whether tests were selected, but none of them compared a value."""
         return self.ran and not (self.judged or any(s.checks for s in self.solvers.values()))
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
@@ -123,7 +123,7 @@ class Suite:
         active = [test.id for test in tests if all(mark.name != "skip" for mark in test.marks)]
         for line in (*self.warnings, *self._unobserved(), *self.known.stale(active, self.passed)):
             terminalreporter.line(f"Warning: {line}", yellow=True)
-        if self._idle():
+        if self._judged_nothing():
             line = (
                 "Failed: no value was judged, as every test was skipped or excused (-rsx says why)"
             )
@@ -140,8 +140,15 @@ class Suite:
         for id, cases in self.cases.items():
             if solver := self.solvers.get(id):
                 for case in cases:
-                    held = ", ".join(solver.held(case.parameters)) if not solver.lacks else ""
-                    skip = held and f"{solver.name} does not take {held}"
+                    unsupported_parameters = (
+                        ", ".join(solver.unsupported_parameters(case.parameters))
+                        if not solver.unknown_arguments
+                        else ""
+                    )
+                    skip = (
+                        unsupported_parameters
+                        and f"{solver.name} does not take {unsupported_parameters}"
+                    )
                     yield self._test(f"{id}/{case.name}", skip, solver, case)
             else:
                 yield self._test(id, f"{self.module} lacks this exercise", None, None)

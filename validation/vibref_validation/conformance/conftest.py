@@ -1,4 +1,4 @@
-"""A run of pytest that passes this folder, with no module to test, collects nothing from it."""
+"""Keep pytest from collecting this folder unless a module to test has been named."""
 
 import pytest
 

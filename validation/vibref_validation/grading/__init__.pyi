@@ -1,9 +1,9 @@
-from ._assignment import Assignment as Assignment
-from ._assignment import Question as Question
-from ._assignment import read_assignment as read_assignment
-from ._class import grade as grade
+from ._grade_class import grade as grade
 from ._grades import Grades as Grades
 from ._gradescope import gradescope as gradescope
 from ._handout import assign as assign
 from ._marking import Mark as Mark
-from ._students import GradingWarning as GradingWarning
+from ._notices import GradingWarning as GradingWarning
+from ._questions.assignment import Assignment as Assignment
+from ._questions.assignment import Question as Question
+from ._questions.read_assignment import read_assignment as read_assignment

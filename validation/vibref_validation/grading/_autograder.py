@@ -18,28 +18,34 @@ import numpy as np
 
 from vibref import InputError
 from vibref_validation._io.write_files import write_whole
-from vibref_validation.grading._archives import listing
-from vibref_validation.grading._assignment import Assignment, Question, Service, check_version
-from vibref_validation.grading._cases import Case, Key, key_of, own_case
+from vibref_validation.grading._downloads.archives import listing
+from vibref_validation.grading._downloads.submissions import read_submission
 from vibref_validation.grading._marking import Mark, Outcome, mark_submission
-from vibref_validation.grading._process import START_SECONDS, Setting
-from vibref_validation.grading._students import identity
-from vibref_validation.grading._submissions import read_submission
+from vibref_validation.grading._questions.assignment import (
+    Assignment,
+    Question,
+    Service,
+    check_version,
+)
+from vibref_validation.grading._questions.cases import Case, Key, key_of, own_case
+from vibref_validation.grading._running.process import START_SECONDS
+from vibref_validation.grading._running.setting import Setting
+from vibref_validation.grading._student_names import identity
 
 NOBODY = (65534, 65534)
 
 
 def run(root: Path) -> None:
-    """Write the results at once, and again after each question."""
-    assignment, keys, stocks = _read(root / "source" / "assignment.json")
+    """Mark the submission. Results are written before the first question and after each."""
+    assignment, keys, own_cases = _read(root / "source" / "assignment.json")
     deadline = time.monotonic() + assignment.gradescope.budget
     marks: list[Outcome] = []
     _report(root, assignment, marks, "Marking was cut short.")
     try:
         student = _student(root)
-        setting = _setting(root, min(assignment.memory, assignment.gradescope.room))
+        setting = _setting(root, min(assignment.memory, assignment.gradescope.student_memory))
         submission = read_submission(listing(root / "submission", ExitStack()))
-        draw = partial(_own_case, stocks)
+        draw = partial(_own_case, own_cases)
         for mark in mark_submission(assignment, keys, student, submission, setting, deadline, draw):
             marks.append(mark)
             _report(root, assignment, marks, "Marking was cut short.")
@@ -63,22 +69,22 @@ def _read(path: Path) -> tuple[Assignment, list[Key], dict[str, Any]]:
 
 
 def _own_case(
-    stocks: Mapping[str, Any], seed: str, question: Question, key: Key, student: str
+    own_cases: Mapping[str, Any], seed: str, question: Question, key: Key, student: str
 ) -> Case:
-    """The case that was drawn for the student when the zip was built, or else a spare one.
+    """Return the case that was drawn for the student when the zip was built, or a spare one.
 
-    Only a question that is solved in a moment has no spares, and is drawn here.
+    A question that is quick to solve has no spare cases, and its case is drawn here.
     """
-    stock = stocks.get(question.function, {})
-    if case := stock.get("students", {}).get(identity(student)):
+    prepared = own_cases.get(question.function, {})
+    if case := prepared.get("students", {}).get(identity(student)):
         return Case(**case)
-    if spares := stock.get("spares"):
+    if spares := prepared.get("spares"):
         return Case(**spares[int(random.Random(identity(student)).random() * len(spares))])
     return own_case(seed, question, key, student)
 
 
 def _student(root: Path) -> str:
-    """The ids of the group, which a new submission does not change. A trial run has none."""
+    """Join the ids of the submitting students. A trial run without metadata has none."""
     if not (path := root / "submission_metadata.json").exists():
         return ""
     users = json.loads(path.read_bytes()).get("users") or []
@@ -86,7 +92,7 @@ def _student(root: Path) -> str:
 
 
 def _setting(root: Path, memory: int) -> Setting:
-    """As root, shut the folders and become nobody. Student code never runs as root."""
+    """Choose how student code runs. Under root, it runs as nobody and our folders are shut."""
     ours = Setting(memory, closed=(str(root / "source" / "assignment.json"),))
     if sys.platform == "win32" or os.geteuid() != 0:
         return ours
@@ -107,7 +113,7 @@ def _setting(root: Path, memory: int) -> Setting:
 
 
 def _report(root: Path, assignment: Assignment, marks: Sequence[Outcome], otherwise: str) -> None:
-    """While hidden results are withheld, a question has two tests: its own case, and the rest."""
+    """Write the results. If hidden cases are withheld, each question has two tests."""
     tests: list[dict[str, Any]] = []
     visibility = assignment.gradescope.visibility
     for place, question in enumerate(assignment.questions):
@@ -117,10 +123,12 @@ def _report(root: Path, assignment: Assignment, marks: Sequence[Outcome], otherw
         elif visibility == "visible":
             tests.append(_test(name, marks[place].mark, points))
         else:
-            mark, own, share = marks[place].mark, marks[place].own, marks[place].own_points
+            mark, own, own_points = marks[place].mark, marks[place].own, marks[place].own_points
             rest = replace(mark, score=round(mark.score - own.score, 9))
-            tests.append(_test(f"{name}: your case", own, share))
-            tests.append(_test(f"{name}: hidden cases", rest, round(points - share, 9), visibility))
+            tests.append(_test(f"{name}: your case", own, own_points))
+            tests.append(
+                _test(f"{name}: hidden cases", rest, round(points - own_points, 9), visibility)
+            )
     results = {"tests": tests, "stdout_visibility": "hidden"}
     write_whole(root / "results" / "results.json", json.dumps(results, indent=1, allow_nan=False))
 

@@ -1,4 +1,4 @@
-"""Judging the replies to one question, with feedback that gives no expected value away."""
+"""Judging the replies to one question, with feedback that reveals no expected value."""
 
 import difflib
 import re
@@ -11,16 +11,16 @@ from vibref_exercises import Quantity
 from vibref_validation._io.format_values import short
 from vibref_validation._judging.judge import judge
 from vibref_validation._judging.likely_causes import likely_cause
-from vibref_validation.grading._assignment import Question
-from vibref_validation.grading._cases import Case
-from vibref_validation.grading._scheme import Scheme
-from vibref_validation.grading._session import Reply
+from vibref_validation.grading._questions.assignment import Question
+from vibref_validation.grading._questions.cases import Case
+from vibref_validation.grading._questions.marking_scheme import Scheme
+from vibref_validation.grading._running.session import Reply
 
 MOST_LINES = 4  # about quantities that are off
 
-# The slips that may strike in some cases only. One of units or scale would strike in all.
-_PATCHY = re.compile(r"root \(|root,|another order|converged|digits|sign in some")
-# What a slip speaks of, and the units of which that can be true.
+# Mistakes that may show in only some cases. A mistake of units or scale would show in all.
+_IN_SOME_CASES = re.compile(r"root \(|root,|another order|converged|digits|sign in some")
+# Words in a likely cause, and the units of the quantities to which they can apply.
 _UNITS = {
     r"Hz|rad/s|rpm|ω": r"^(Hz|rad/s|1/s|rpm)",
     "degrees": "°|deg|rad",
@@ -29,7 +29,7 @@ _UNITS = {
 
 
 class Assessment(NamedTuple):
-    """In how many cases each quantity is ``right``, the feedback, and the kinds of miss."""
+    """The number of cases in which each quantity is ``right``, the feedback and its causes."""
 
     right: dict[str, int]
     lines: list[str]
@@ -39,13 +39,13 @@ class Assessment(NamedTuple):
 class _Miss(NamedTuple):
     text: str
     kind: str
-    slip: str = ""
+    cause: str = ""
 
 
 def assess(
     question: Question, scheme: Scheme, cases: Sequence[Case], replies: Sequence[Reply]
 ) -> Assessment:
-    """The feedback has a line for each kind of failure, and one for quantities that miss alike."""
+    """Judge the replies. Cases or quantities that fail alike share a line of feedback."""
     failures: dict[str, list[int]] = {}
     misses: dict[str, dict[int, _Miss]] = {name: {} for name in scheme.weights}
     keys = [key for key in replies[0].keys if key not in question.quantities]
@@ -64,12 +64,12 @@ def assess(
     for name, missed in misses.items():
         if missed:
             miss = _summed_up(question.exercise.quantities[name], missed, answered)
-            text = f"{miss.text}. Likely slip: {miss.slip}" if miss.slip else miss.text
+            text = f"{miss.text}. Likely cause: {miss.cause}" if miss.cause else miss.text
             alike.setdefault((_which(list(missed), len(cases)), text), []).append(name)
-            causes.add(miss.slip.partition(" (")[0] or miss.kind)
-    hidden = f" and {len(cases) - 1} hidden" if len(cases) > 1 else ""
+            causes.add(miss.cause.partition(" (")[0] or miss.kind)
+    hidden = f" and {len(cases) - 1} hidden case{'s' * (len(cases) > 2)}" * (len(cases) > 1)
     total = len(cases) * len(right)
-    lines = [f"{sum(right.values())} of {total} answers are right, over your case{hidden}."]
+    lines = [f"{sum(right.values())} of {total} answers are right, in your case{hidden}."]
     if cases[0].parameters:
         lines.append(f"Your case: {short(cases[0].parameters, 10)}.")
     lines += [sentence(f"{_which(n, len(cases))}: {text}") for text, n in failures.items()]
@@ -77,13 +77,15 @@ def assess(
         lines.append(sentence(f"{which}: {'each of ' * bool(names[1:])}{', '.join(names)} {text}"))
     if more := [name for names in list(alike.values())[MOST_LINES:] for name in names]:
         lines.append(f"Also wrong in some or all cases: {', '.join(more)}.")
-    if unpaid := [name for name in scheme.whole if 0 < right[name] < len(cases)]:
-        lines.append(f"Paid only if right in every case: {', '.join(unpaid)}.")
+    if partly_right := [name for name in scheme.whole if 0 < right[name] < len(cases)]:
+        lines.append(
+            f"These earn points only if they are right in every case: {', '.join(partly_right)}."
+        )
     return Assessment(right, lines, sorted(causes))
 
 
 def kind_of(problem: str) -> str:
-    """A problem without its particulars."""
+    """Reduce a problem to its kind, without line numbers or other details."""
     if problem.startswith(("There is no function", "NotImplementedError", "Not answered")):
         return "not answered"
     return re.split(r" at line |[:,.(]", problem.removeprefix("The "))[0].strip()
@@ -94,18 +96,18 @@ def sentence(text: str) -> str:
 
 
 def _summed_up(quantity: Quantity, missed: Mapping[int, _Miss], answered: int) -> _Miss:
-    """The first miss, with its slip only if that explains the others and suits the quantity."""
+    """Return the first miss. Its cause is kept only if it explains all and suits the unit."""
     first = next(iter(missed.values()))
-    slips = {miss.slip for miss in missed.values()}
-    if all(re.search("converged|digits", slip) for slip in slips):
-        slips = {first.slip}
-    fits = len(slips) == 1 and (len(missed) == answered or _PATCHY.search(first.slip))
-    slip = first.slip if fits else ""
+    causes = {miss.cause for miss in missed.values()}
+    if all(re.search("converged|digits", cause) for cause in causes):
+        causes = {first.cause}
+    fits = len(causes) == 1 and (len(missed) == answered or _IN_SOME_CASES.search(first.cause))
+    cause = first.cause if fits else ""
     for words, units in _UNITS.items():
-        if re.search(words, slip) and not re.search(units, quantity.unit):
-            slip = slip.partition(" (")[2].removesuffix(")")
+        if re.search(words, cause) and not re.search(units, quantity.unit):
+            cause = cause.partition(" (")[2].removesuffix(")")
     varies = any(miss.text != first.text for miss in missed.values())
-    return _Miss(first.text + " (in the first such case)" * varies, first.kind, slip)
+    return _Miss(first.text + " (in the first such case)" * varies, first.kind, cause)
 
 
 def _miss(
@@ -121,7 +123,7 @@ def _miss(
 
 
 def _wrong_value(quantity: Quantity, expected: Any, actual: object) -> _Miss | None:
-    """What is off, and roughly how far."""
+    """Describe what is wrong with a value and roughly by how much, or return None."""
     judgement = judge(quantity, expected, actual)
     if judgement.passed:
         return None
@@ -142,8 +144,8 @@ def _wrong_value(quantity: Quantity, expected: Any, actual: object) -> _Miss | N
         place = f", first at index {first}" if first and quantity.match == "values" else ""
         with np.errstate(all="ignore"):
             off = np.abs(judgement.actual - judgement.expected)[wrong].max()
-            share = off / np.abs(judgement.expected).max()
-        bounds = (bound for bound in (1e-6, 1e-4, 1e-2, 1e-1) if share < bound)
+            fraction = off / np.abs(judgement.expected).max()
+        bounds = (bound for bound in (1e-6, 1e-4, 1e-2, 1e-1) if fraction < bound)
         size = next((f"less than {100 * bound:g} %" for bound in bounds), "more than 10 %")
         text = f"is off by {size}{' of its largest entry' if first else ''}{place}"
         kind = "wrong values"
@@ -151,6 +153,7 @@ def _wrong_value(quantity: Quantity, expected: Any, actual: object) -> _Miss | N
 
 
 def _which(numbers: Sequence[int], cases: int) -> str:
+    """Name the cases with these numbers. Number 0 is the student's own case."""
     if len(numbers) == cases > 1:
         return "Every case"
     hidden = [str(number) for number in numbers if number]

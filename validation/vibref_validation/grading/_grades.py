@@ -1,4 +1,4 @@
-"""The marks of a class, and the files that tell of them."""
+"""The marks of a class, and the files in which they are reported."""
 
 import csv
 import io
@@ -11,22 +11,23 @@ from pathlib import Path
 from typing import Any
 
 from vibref_validation._io.write_files import write_whole
-from vibref_validation.grading._adjustments import Adjustment
-from vibref_validation.grading._assignment import VERSION, Assignment
+from vibref_validation.grading._gradebook.adjustments import Adjustment
 from vibref_validation.grading._marking import Mark
-from vibref_validation.grading._students import Notice
+from vibref_validation.grading._notices import Notice
+from vibref_validation.grading._questions.assignment import VERSION, Assignment
 from vibref_validation.grading._templates import number, render
 
-HEADINGS = {  # of the kinds of notice, the gravest first
-    "reference": "Code that reached for the reference",
+HEADINGS = {  # for each kind of notice, the most serious first
+    "reference": "Code that tried to reach the reference solutions",
     "layout": "The layout of the download",
     "unmatched": "Files without a student",
     "absent": "Students without a file",
     "match": "Students matched by a guess",
     "missing package": "Modules that are neither installed nor handed in",
-    "unread": "Files left unread, or read by a guess",
-    "rival files": "Rival files, of which the best counts",
-    "attempts": "Attempts",
+    "unread": "Files that were not read, or whose encoding was guessed",
+    "time limit": "Code that ran out of time (--timeout gives it longer)",
+    "rival files": "Answers in several files, of which the best counts",
+    "attempts": "Students with several attempts",
     "late": "Late, with no penalty applied",
     "gradebook": "Before you import upload.csv",
 }
@@ -34,7 +35,7 @@ HEADINGS = {  # of the kinds of notice, the gravest first
 
 @dataclass(frozen=True)
 class Receipt:
-    """A student's ``name`` on the roster, their ``attempts``, and when the one that counts came."""
+    """A student's ``name`` on the roster, their ``attempts``, and the newest one's ``time``."""
 
     name: str = ""
     attempts: int = 0
@@ -44,11 +45,28 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Grades:
-    """Each student's ``marks``, in the order of the questions. ``reused`` counts the saved ones.
+    """The marks of a class, as `grade` returns them.
 
-    ``notices`` are what needs a person, each with its ``kind``, ``student`` and ``text``.
-    ``layout`` names the system of the download, ``skipped`` those on the roster who are no
-    students, and ``upload`` the column of upload.csv that holds the marks.
+    Attributes
+    ----------
+    assignment : Assignment
+        The assignment that was marked.
+    marks : dict
+        Each student's list of `Mark`, in the order of the questions.
+    reused : int
+        The number of students whose marks were saved by an earlier run.
+    notices : sequence
+        What needs the instructor's attention. Each has a ``kind``, ``student`` and ``text``.
+    layout : str
+        The course system from which the download came.
+    receipts : dict
+        Each student's ``name``, number of ``attempts``, ``time`` and whether it was ``late``.
+    adjustments : dict
+        The instructor's adjustments, by student.
+    skipped : sequence of str
+        The people on the roster who are not students.
+    upload : str
+        The column of upload.csv that holds the marks.
     """
 
     assignment: Assignment
@@ -62,11 +80,11 @@ class Grades:
     upload: str = ""
 
     def total(self, student: str) -> float:
-        """With the instructor's adjustments."""
+        """Return a student's total, including the instructor's adjustments."""
         return _total(self.marks[student], self.adjustments.get(student, ()))
 
     def attention(self) -> dict[str, list[str]]:
-        """The notices as lines under headings. Students with the same notice share a line."""
+        """Group the notices by heading. Students with the same notice share a line."""
         students: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
         for notice in self.notices:
             students[notice.kind, notice.text] += filter(None, [notice.student])
@@ -77,7 +95,7 @@ class Grades:
         return dict(lines)
 
     def questions(self) -> list[dict[str, Any]]:
-        """How the class did on each question, hardest first. ``share`` is of its points."""
+        """Summarise each question, hardest first. ``share`` is the mean fraction earned."""
         rows: list[dict[str, Any]] = []
         for place, question in enumerate(self.assignment.questions):
             marks = [marks[place] for marks in self.marks.values()]
@@ -96,7 +114,7 @@ class Grades:
         return sorted(rows, key=lambda row: row["share"])
 
     def describe(self) -> dict[str, Any]:
-        """Everything but the seed, as data that strict JSON can hold."""
+        """Return the whole result as data for JSON. The seed is left out."""
         columns = [question.column for question in self.assignment.questions]
         students = [
             {

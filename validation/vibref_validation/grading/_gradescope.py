@@ -1,4 +1,4 @@
-"""The zip file of a Gradescope autograder."""
+"""Building the zip file of a Gradescope autograder."""
 
 import io
 import json
@@ -20,33 +20,39 @@ from packaging.specifiers import SpecifierSet
 from vibref import InputError
 from vibref_validation._io.write_files import write_whole
 from vibref_validation._parallel import Progress
-from vibref_validation.grading._assignment import (
+from vibref_validation.grading._gradebook.roster import read_roster
+from vibref_validation.grading._notices import warn
+from vibref_validation.grading._questions.assignment import (
     VERSION,
     Assignment,
     AssignmentLike,
     Question,
-    read_assignment,
 )
-from vibref_validation.grading._cases import Key
-from vibref_validation.grading._environment import pinned
-from vibref_validation.grading._prepared import kept, kept_own_case, package_files, prepare
-from vibref_validation.grading._roster import read_roster
-from vibref_validation.grading._students import identity, warn
+from vibref_validation.grading._questions.case_cache import (
+    cached,
+    cached_own_case,
+    package_files,
+    prepare,
+)
+from vibref_validation.grading._questions.cases import Key
+from vibref_validation.grading._questions.read_assignment import read_assignment
+from vibref_validation.grading._running.environment import pinned
+from vibref_validation.grading._student_names import identity
 from vibref_validation.grading._templates import render
 from vibref_validation.grading._workers import completed
 
-LONGEST = 2400  # s, the longest timeout that the service offers
-LARGEST = 6144  # MB, its largest container
-SPARES = 4  # own cases of a heavy question, which those who are not on the roster share
-LIGHT = 1.0  # s of processor time, within which the grader may draw a case itself
+MOST_SECONDS = 2400  # s, the longest timeout that the service offers
+MOST_MEMORY = 6144  # MB, its largest container
+SPARES = 4  # cases of a slow question, which students who are not on the roster share
+QUICK_SECONDS = 1.0  # s of processor time, within which the grader may draw a case itself
 
-_WEIGH = f"""
+_TIME_ONE_DRAW = f"""
 import pickle, sys, time
 import scipy.integrate, scipy.optimize
-from vibref_validation.grading._cases import own_case
+from vibref_validation.grading._questions.cases import own_case
 arguments, start = pickle.load(sys.stdin.buffer), time.process_time()
 own_case(*arguments, "")
-print(time.process_time() - start < {LIGHT} and "numba" not in sys.modules)
+print(time.process_time() - start < {QUICK_SECONDS} and "numba" not in sys.modules)
 """
 
 
@@ -60,27 +66,47 @@ def gradescope(
     jobs: int | None = None,
     preparing: Progress | None = None,
 ) -> Path:
-    """Write the autograder. It holds vibref, the seed and the hidden answers: keep it private.
+    """Build an autograder. It holds the seed and the hidden answers, so keep it private.
 
-    The cases are computed now, with the own case of each student on the ``roster``, and the
-    packages are pinned to the versions that are installed here. ``preparing`` is called with the
-    steps that are done and their total.
+    The cases are computed now, and the packages are pinned to the versions that are installed here.
+
+    Parameters
+    ----------
+    assignment : path or Assignment
+        Its TOML file, or what `read_assignment` returns.
+    path : path
+        The zip file to write.
+    roster : path, optional
+        A table of the students. Each is then marked on the case that their handout shows.
+    encoding, id_column : str, optional
+        The roster's encoding if it is not Unicode, and the column that identifies students.
+    jobs : int, optional
+        The number of processes, by default one for each core.
+    preparing : callable, optional
+        It is called with the number of steps that are done, and their total.
+
+    Returns
+    -------
+    Path
+        The zip file.
     """
     assignment = read_assignment(assignment)
     if Path(path).suffix.lower() != ".zip":
         raise InputError(f"the autograder's name must end in .zip, not {Path(path).name!r}")
     students = [] if roster is None else read_roster(roster, encoding, id_column).names
-    _warn_of_misfits(assignment)
+    _warn_of_limits(assignment)
     count = len(assignment.questions)
     show = preparing or (lambda done, total: None)
     keys = prepare(assignment, jobs, lambda done, _: show(done, 2 * count))
     tasks = [
         (assignment.seed, *pair, students) for pair in zip(assignment.questions, keys, strict=True)
     ]
-    stocks: dict[str, Any] = dict.fromkeys(question.function for question in assignment.questions)
-    with closing(completed(_stock, tasks, None, jobs if count > 2 else 1)) as results:
-        for done, (place, stock) in enumerate(results, count + 1):
-            stocks[assignment.questions[place].function] = stock
+    own_cases: dict[str, Any] = dict.fromkeys(
+        question.function for question in assignment.questions
+    )
+    with closing(completed(_own_cases, tasks, None, jobs if count > 2 else 1)) as results:
+        for done, (place, prepared) in enumerate(results, count + 1):
+            own_cases[assignment.questions[place].function] = prepared
             show(done, 2 * count)
     data = {"version": VERSION, "assignment": asdict(assignment), "keys": list(map(asdict, keys))}
     needs = pinned(assignment.packages)
@@ -92,7 +118,7 @@ def gradescope(
     files = {
         **scripts,
         "assignment.json": json.dumps(
-            data | {"stocks": stocks}, indent=1, allow_nan=False
+            data | {"stocks": own_cases}, indent=1, allow_nan=False
         ).encode(),
         "requirements.txt": "\n".join([*needs, ""]).encode(),
         **{f"packages/{name}": content for name, content in package_files().items()},
@@ -107,25 +133,25 @@ def gradescope(
     return write_whole(Path(path), content.getvalue())
 
 
-def _stock(seed: str, question: Question, key: Key, students: Sequence[str]) -> dict[str, Any]:
-    """The own cases that the grader need not draw."""
+def _own_cases(seed: str, question: Question, key: Key, students: Sequence[str]) -> dict[str, Any]:
+    """Draw the cases of the listed students, and spare ones if drawing is slow."""
 
     def drawn(student: str) -> dict[str, Any]:
-        return asdict(kept_own_case(seed, question, key, student))
+        return asdict(cached_own_case(seed, question, key, student))
 
-    light = kept(seed, question, "light", lambda: _is_light(seed, question, key))
+    quick = cached(seed, question, "quick to draw", lambda: _is_quick_to_draw(seed, question, key))
     return {
         "students": {identity(student): drawn(student) for student in students},
-        "spares": [] if light else [drawn(f"/spare {number}") for number in range(SPARES)],
+        "spares": [] if quick else [drawn(f"/spare {number}") for number in range(SPARES)],
     }
 
 
-def _is_light(seed: str, question: Question, key: Key) -> bool:
-    """Whether a new process draws a case in a moment, with no code to compile."""
+def _is_quick_to_draw(seed: str, question: Question, key: Key) -> bool:
+    """Whether a new process can draw a case within QUICK_SECONDS, without compiling code."""
     if question.exercise.slow:
         return False
     given = pickle.dumps((seed, question, key))
-    run = subprocess.run([sys.executable, "-c", _WEIGH], input=given, capture_output=True)
+    run = subprocess.run([sys.executable, "-c", _TIME_ONE_DRAW], input=given, capture_output=True)
     return run.stdout.rstrip().endswith(b"True")
 
 
@@ -146,22 +172,22 @@ def _oldest_python(needs: Sequence[str]) -> int:
     return minor
 
 
-def _warn_of_misfits(assignment: Assignment) -> None:
+def _warn_of_limits(assignment: Assignment) -> None:
     service = assignment.gradescope
     if (seconds := sum(question.timeout for question in assignment.questions)) > service.budget:
         warn(
             f"the time limits add up to {seconds:g} s, and will be cut to fit "
             f"{service.budget:g} s. Raise timeout under [gradescope], and on the service."
         )
-    if service.room < assignment.memory != Assignment.memory:
+    if service.student_memory < assignment.memory != Assignment.memory:
         warn(
             f"memory = {assignment.memory} does not fit a container of {service.memory} MB, so "
-            f"student code gets {service.room} MB. Raise memory under [gradescope], and on the "
-            "service."
+            f"student code gets {service.student_memory} MB. Raise memory under [gradescope], "
+            "and on the service."
         )
     elif service.memory < 512:
         warn(f"a container of {service.memory} MB is too small for the grader and SciPy together.")
-    if service.timeout > LONGEST:
-        warn(f"Gradescope ends an autograder after {LONGEST} s at most, not {service.timeout:g} s.")
-    if service.memory > LARGEST:
-        warn(f"Gradescope's largest container has {LARGEST} MB, not {service.memory} MB.")
+    if service.timeout > MOST_SECONDS:
+        warn(f"Gradescope ends an autograder after {MOST_SECONDS} s, not {service.timeout:g} s.")
+    if service.memory > MOST_MEMORY:
+        warn(f"Gradescope's largest container has {MOST_MEMORY} MB, not {service.memory} MB.")

@@ -1,4 +1,4 @@
-"""The handout, as a script and as a notebook."""
+"""Writing the handout, as a script and as a notebook."""
 
 import base64
 import html
@@ -13,20 +13,16 @@ from typing import Any, NamedTuple
 
 from vibref_validation._io.write_files import write_whole
 from vibref_validation._parallel import Progress, run_all
-from vibref_validation.grading import _sheet
-from vibref_validation.grading._assignment import (
-    Assignment,
-    AssignmentLike,
-    Question,
-    read_assignment,
-)
-from vibref_validation.grading._cases import Key
-from vibref_validation.grading._harness.values import MOST_VALUES, _plain
-from vibref_validation.grading._prepared import kept_own_case, prepare
-from vibref_validation.grading._roster import read_roster
-from vibref_validation.grading._scheme import warn_before_handing_out
-from vibref_validation.grading._sheet import Prose, prose
-from vibref_validation.grading._students import file_stem
+from vibref_validation.grading import _handout_text
+from vibref_validation.grading._gradebook.roster import read_roster
+from vibref_validation.grading._handout_text import Prose, prose
+from vibref_validation.grading._questions.assignment import Assignment, AssignmentLike, Question
+from vibref_validation.grading._questions.case_cache import cached_own_case, prepare
+from vibref_validation.grading._questions.cases import Key
+from vibref_validation.grading._questions.marking_scheme import warn_before_handing_out
+from vibref_validation.grading._questions.read_assignment import read_assignment
+from vibref_validation.grading._running._harness.values import MOST_VALUES, _plain
+from vibref_validation.grading._student_names import file_stem
 from vibref_validation.grading._templates import render
 
 _IMPORTS = "from __future__ import annotations\n\nimport numpy as np"
@@ -34,7 +30,7 @@ _EXAMPLES = "EXAMPLES = {}  # the public cases of the self-check"
 
 
 class _Part(NamedTuple):
-    """What both handouts hold of a question."""
+    """The parts of a question that the script and the notebook share."""
 
     question: Question
     heading: Prose
@@ -54,14 +50,30 @@ def assign(
     progress: Progress | None = None,
     preparing: Progress | None = None,
 ) -> list[Path]:
-    """Write handout.py and handout.ipynb or, with a ``roster``, such a pair a student.
+    """Write an assignment's handout, as handout.py and handout.ipynb.
 
-    Their paths are returned. The notebook holds its sketches, and those of the script are written
-    beside it as sketch-FUNCTION.png.
+    The notebook contains its sketches. Those for the script are written beside it, as
+    sketch-FUNCTION.png. A `GradingWarning` reports anything that students could guess.
 
-    ``encoding`` is that of a roster which is not Unicode, and ``id_column`` the column that
-    names its students. ``preparing`` is called with the questions whose cases are ready and their
-    total, and ``progress`` likewise with the handouts.
+    Parameters
+    ----------
+    assignment : path or Assignment
+        Its TOML file, or what `read_assignment` returns.
+    folder : path
+        Where the files are written.
+    roster : path, optional
+        A table of the students. Each then gets a pair of files that shows their own case.
+    encoding, id_column : str, optional
+        The roster's encoding if it is not Unicode, and the column that identifies students.
+    jobs : int, optional
+        The number of processes, by default one for each core.
+    progress, preparing : callable, optional
+        They are called with the number done and the total, of handouts and of questions.
+
+    Returns
+    -------
+    list of Path
+        Each script, followed by its notebook.
     """
     assignment = read_assignment(assignment)
     students: Sequence[str] = (
@@ -81,7 +93,7 @@ def assign(
 
 
 def sketch_files(assignment: Assignment) -> dict[str, Question]:
-    """The questions that have a sketch, by the name of its file."""
+    """Map the file name of each sketch to its question."""
     return {_sketch_file(q): q for q in assignment.questions if q.exercise.sketch_description}
 
 
@@ -98,13 +110,18 @@ def _write(
 ) -> list[Path]:
     stem = file_stem(student) if student else "handout"
     title = prose(f"{assignment.title}, for {student}" if student else assignment.title)
-    opening = _sheet.introduction(assignment, os.fsencode(stem).decode() if student else "")
+    opening = _handout_text.introduction(assignment, os.fsencode(stem).decode() if student else "")
     parts = []
     for place, (question, key) in enumerate(zip(assignment.questions, keys, strict=True), 1):
-        own = kept_own_case(assignment.seed, question, key, student).parameters if student else {}
-        words = _sheet.heading(place, question), _sheet.task(question, key, own)
+        own = cached_own_case(assignment.seed, question, key, student).parameters if student else {}
+        words = _handout_text.heading(place, question), _handout_text.task(question, key, own)
         parts.append(
-            _Part(question, *words, _sheet.stub(question, key), _sheet.examples(question, key))
+            _Part(
+                question,
+                *words,
+                _handout_text.stub(question, key),
+                _handout_text.examples(question, key),
+            )
         )
     plain = re.sub(r"  # type: .*", "", inspect.getsource(_plain))
     check = render("self_check.py", plain=plain, most=MOST_VALUES).rstrip()
@@ -115,7 +132,7 @@ def _write(
 
 
 def _script(title: Prose, opening: Prose, parts: Sequence[_Part], check: str) -> str:
-    """The prose is in comments, where no title or name can become code."""
+    """Write the script. Its prose is in comments, so that no title or name can become code."""
     start = _comment(title.plain, opening.plain)
     blocks = [f"# coding: utf-8\n{start}\n\n{_IMPORTS}\n\n{_EXAMPLES}"]
     for question, heading, task, stub, examples in parts:
@@ -130,7 +147,7 @@ def _script(title: Prose, opening: Prose, parts: Sequence[_Part], check: str) ->
 
 
 def _comment(*paragraphs: str) -> str:
-    """Short lines stay as they are, and so do the formulas that they set out."""
+    """Wrap paragraphs as comments. Short lines, such as displayed formulas, stay unchanged."""
     lines = [
         wrapped
         for line in "\n\n".join(filter(None, paragraphs)).splitlines()
@@ -145,7 +162,7 @@ def _comment(*paragraphs: str) -> str:
 def _notebook(
     title: Prose, opening: Prose, parts: Sequence[_Part], check: str, images: Mapping[str, bytes]
 ) -> str:
-    """The code of the self-check comes first, folded, so that each question can call it."""
+    """Write the notebook. The self-check is defined first, in a cell that is folded away."""
     setup = "# @title The self-check. Run this cell first: you need not read or change it."
     folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # in Jupyter, and in Colab
     data = "\n".join([_EXAMPLES, *(part.examples for part in parts)])
@@ -175,7 +192,7 @@ def _cell(kind: str, source: str, **metadata: object) -> dict[str, Any]:
 
 
 def _embedded(png: bytes, description: str) -> str:
-    """The picture has twice a page's resolution. Its width in pixels is in its header."""
+    """Embed a PNG at half its width in pixels, which is read from its header."""
     width, data = int.from_bytes(png[16:20]) // 2, base64.b64encode(png).decode()
     alt = html.escape(description).replace("$", "&#36;")
     return f'<img alt="{alt}" width="{width}" src="data:image/png;base64,{data}">\n\n'

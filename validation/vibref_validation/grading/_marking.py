@@ -6,19 +6,29 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
-from vibref_validation.grading._assignment import Assignment, Question
-from vibref_validation.grading._cases import Case, Key, own_case
+from vibref_validation.grading._downloads.submissions import Submission
 from vibref_validation.grading._feedback import assess, kind_of, sentence
-from vibref_validation.grading._process import Setting
-from vibref_validation.grading._scheme import Scheme, scheme_of
-from vibref_validation.grading._students import Notice
-from vibref_validation.grading._submissions import Submission
-from vibref_validation.grading._trials import MOST_RIVALS, Trial, Trials
+from vibref_validation.grading._notices import Notice
+from vibref_validation.grading._questions.assignment import Assignment, Question
+from vibref_validation.grading._questions.cases import Case, Key, own_case
+from vibref_validation.grading._questions.marking_scheme import Scheme, scheme_of
+from vibref_validation.grading._running.setting import Setting
+from vibref_validation.grading._running.trials import MOST_RIVALS, Trial, Trials
 
 
 @dataclass(frozen=True)
 class Mark:
-    """One student's ``score`` on one question. ``causes`` are the kinds of miss, for a summary."""
+    """One student's mark on one question.
+
+    Attributes
+    ----------
+    score : float
+        The points that were earned.
+    feedback : str
+        The text for the student. It reveals no expected value and no hidden parameter.
+    causes : sequence of str
+        The kinds of mistake that were found, for the summary of the class.
+    """
 
     score: float
     feedback: str
@@ -27,9 +37,10 @@ class Mark:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A question's ``mark``, the part of it that the ``own`` case earned, and what needs a person.
+    """A question's ``mark``, and the ``notices`` for the instructor.
 
-    The own case is worth ``own_points``, and its feedback tells nothing of the hidden ones.
+    ``own`` is the part of the mark that the student's own case earned, out of ``own_points``. Its
+    feedback says nothing about the hidden cases, so Gradescope can show it at once.
     """
 
     mark: Mark
@@ -47,31 +58,38 @@ def mark_submission(
     deadline: float = math.inf,
     draw: Callable[[str, Question, Key, str], Case] = own_case,
 ) -> Iterator[Outcome]:
-    """An outcome a question, by the ``time.monotonic`` deadline. The best rival file counts."""
+    """Yield the outcome of each question. If several files answer one, the best counts.
+
+    ``deadline`` is the value of ``time.monotonic`` by which all must be done.
+    """
     pairs = list(zip(assignment.questions, keys, strict=True))
     with closing(Trials(assignment.questions, submission, setting, deadline)) as trials:
-        begun, contests = [], []
+        begun, comparisons = [], []
         for question, key in pairs:
             case = cache(partial(draw, assignment.seed, question, key, student))
             begun.append(list(trials.own(question, case, partial(_own_is_right, question, key))))
         for number, ((question, key), started) in enumerate(zip(pairs, begun, strict=True), 1):
             best = _best_runs(trials, question, key, started)
-            shares = {t.session.source.name: _share(question, key, t) for t in best}
-            contests += [(question, shares)] * (len(best) > 1)
+            fractions = {t.session.source.name: _fraction_earned(question, key, t) for t in best}
+            comparisons += [(question, fractions)] * (len(best) > 1)
             notices = []
             if number == len(pairs):
                 notices += [
-                    Notice("rival files", student, t) for t in _rivals(contests, submission)
+                    Notice("rival files", student, t) for t in _rivals(comparisons, submission)
                 ]
-                notices += [Notice("missing package", student, name) for name in trials.lacks()]
-                notices += [Notice("reference", student, deed) for deed in trials.deeds()]
+                notices += [
+                    Notice("missing package", student, name) for name in trials.missing_modules()
+                ]
+                notices += [
+                    Notice("reference", student, violation) for violation in trials.violations()
+                ]
             yield replace(_outcome(question, key, submission, best), notices=notices)
 
 
 def _best_runs(
     trials: Trials, question: Question, key: Key, started: Sequence[Trial]
 ) -> list[Trial]:
-    """Each file's better run, as a module or as the main program. The best file comes first."""
+    """Keep each file's better run, as a module or as the main program. The best is first."""
     best = []
     for source in trials.rivals(question):
         runs = [
@@ -81,21 +99,27 @@ def _best_runs(
         fails = any(reply.problem for reply in replies) and not replies[-1].final
         if len(runs) == 1 and source.acts_as_main and fails:
             runs.append(trials.hidden(question, trials.as_main(runs[0]), key.hidden))
-        best.append(max(reversed(runs), key=partial(_share, question, key)))
-    return sorted(best, key=partial(_share, question, key), reverse=True)
+        best.append(max(reversed(runs), key=partial(_fraction_earned, question, key)))
+    return sorted(best, key=partial(_fraction_earned, question, key), reverse=True)
 
 
 def _rivals(
-    contests: Sequence[tuple[Question, dict[str, float]]], submission: Submission
+    comparisons: Sequence[tuple[Question, dict[str, float]]], submission: Submission
 ) -> Iterator[str]:
-    """A line for each set of rival files, with the points that each would earn alone."""
-    for names in dict.fromkeys(frozenset(shares) for _, shares in contests):
-        shared = [(question, shares) for question, shares in contests if shares.keys() == names]
-        points = {n: sum(_score(q.points, shares[n]) for q, shares in shared) for n in shared[0][1]}
+    """Yield a line for each set of files that answer the same questions, with their points."""
+    for names in dict.fromkeys(frozenset(fractions) for _, fractions in comparisons):
+        shared = [
+            (question, fractions)
+            for question, fractions in comparisons
+            if fractions.keys() == names
+        ]
+        points = {
+            n: sum(_score(q.points, fractions[n]) for q, fractions in shared) for n in shared[0][1]
+        }
         each = (f"{n} ({points[n]:g})" for n in sorted(points, key=lambda name: -points[name]))
         what = f"{len(shared)} answers are" if shared[1:] else f"{shared[0][0].function} is"
         rest = {s.name for q, _ in shared for s in submission.sources_of(q.function)[MOST_RIVALS:]}
-        more = f". Not marked, being more than {MOST_RIVALS}: {', '.join(sorted(rest))}"
+        more = f". Only {MOST_RIVALS} files are marked, and not {', '.join(sorted(rest))}"
         yield f"{what} in {', '.join(each)}" + more * bool(rest)
 
 
@@ -112,14 +136,14 @@ def _outcome(
         return Outcome(mark, mark, own_points)
     trial, name = best[0], best[0].session.source.name
 
-    def marked(hidden: Sequence[Case], paid: Scheme, points: float, remark: str) -> Mark:
+    def marked(hidden: Sequence[Case], counted: Scheme, points: float, remark: str) -> Mark:
         first = trial.replies[0]
         if trial.own is None:
             right, lines, causes = 0.0, [sentence(first.problem)], [kind_of(first.problem)]
         else:
             cases = [trial.own, *hidden]
             counts, lines, causes = assess(question, scheme, cases, trial.replies[: len(cases)])
-            right = paid.share(counts, len(cases))
+            right = counted.fraction(counts, len(cases))
         if len(submission.sources) > 1:
             lines.insert(0, f"Marked from {name}.")
         lines += map(sentence, submission.guesses)
@@ -133,16 +157,16 @@ def _outcome(
     return Outcome(whole, marked((), early, own_points, ""), own_points)
 
 
-def _share(question: Question, key: Key, trial: Trial) -> float:
+def _fraction_earned(question: Question, key: Key, trial: Trial) -> float:
     if trial.own is None:
         return 0.0
     cases, scheme = [trial.own, *key.hidden], scheme_of(question, key)
-    return scheme.share(assess(question, scheme, cases, trial.replies).right, len(cases))
+    return scheme.fraction(assess(question, scheme, cases, trial.replies).right, len(cases))
 
 
 def _own_is_right(question: Question, key: Key, trial: Trial) -> bool:
-    return _share(question, replace(key, hidden=()), trial) == 1
+    return _fraction_earned(question, replace(key, hidden=()), trial) == 1
 
 
-def _score(points: float, share: float) -> float:
-    return points if share == 1 else math.floor(100 * points * share + 1e-9) / 100
+def _score(points: float, fraction: float) -> float:
+    return points if fraction == 1 else math.floor(100 * points * fraction + 1e-9) / 100

@@ -1,4 +1,4 @@
-"""The files in ``templates``, filled in."""
+"""Filling in the files in the folder ``templates``."""
 
 from functools import cache
 
@@ -6,7 +6,7 @@ import jinja2
 
 
 def render(name: str, /, **values: object) -> str:
-    """Values are escaped in HTML, and nowhere else."""
+    """Fill in a template. Values are escaped only if it is an HTML template."""
     return _environment().get_template(f"{name}.jinja").render(values)
 
 

@@ -1,4 +1,4 @@
-"""Tasks on any executor, with each result handed over as soon as it arrives."""
+"""Running tasks on any executor, and yielding each result as soon as it arrives."""
 
 import signal
 import sys
@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 
 def job_count(jobs: int | None) -> int:
-    """One a core, unless it is given."""
+    """Check a number of processes. None means one for each core."""
     return int(joblib.cpu_count()) if jobs is None else _require.whole("jobs", jobs, 1, MOST_JOBS)
 
 
@@ -29,16 +29,17 @@ def completed(
     executor: Executor | None,
     jobs: int | None,
 ) -> Generator[tuple[int, Result], None, None]:
-    """Each result with the place of its task. Closing the generator drops the other tasks.
+    """Yield each task's index and result. Closing the generator cancels the other tasks.
 
-    Without an ``executor``, only a few tasks are taken ahead, so each may be made when needed.
+    Without an ``executor``, only a few tasks are read ahead, so that the caller can create them
+    lazily.
     """
     tasks = iter(tasks)
     first = list(islice(tasks, job_count(jobs)))
     tasks, jobs, futures = chain(first, tasks), len(first), list[Future[Any]]()
     if executor is not None:
         try:
-            yield from _fed(function, tasks, executor, sys.maxsize, futures)
+            yield from _submitted(function, tasks, executor, sys.maxsize, futures)
         finally:
             for future in futures:
                 future.cancel()
@@ -48,17 +49,17 @@ def completed(
         with tempfile.TemporaryDirectory(prefix="vibref-", ignore_cleanup_errors=True) as scratch:
             # The timeout ends idle workers, should this process be killed.
             pool = loky.ProcessPoolExecutor(
-                jobs, timeout=10, initializer=_start, initargs=(scratch,)
+                jobs, timeout=10, initializer=_initialise_worker, initargs=(scratch,)
             )
             try:  # loky can kill its workers cleanly only while no task waits outside its queue
-                yield from _fed(function, tasks, pool, jobs + 1, futures)
+                yield from _submitted(function, tasks, pool, jobs + 1, futures)
             except BaseException:
                 pool.shutdown(kill_workers=True)
                 raise
             pool.shutdown()
 
 
-def _fed(
+def _submitted(
     function: Callable[..., Result],
     tasks: Iterable[tuple[Any, ...]],
     executor: Executor,
@@ -75,7 +76,7 @@ def _fed(
         yield done.get().result()
 
 
-def _start(scratch: str) -> None:
-    """A worker leaves Ctrl-C, and tidying up after it, to the main process."""
+def _initialise_worker(scratch: str) -> None:
+    """Leave Ctrl-C, and the removal of scratch files after it, to the main process."""
     tempfile.tempdir = scratch
     signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass to the students' code

@@ -37,7 +37,7 @@ def test_splitting_at_commas_reads_the_table(run):
 def test_exit_status_and_reports(run):
     rows = "exercise,case,quantity,index,value\nmeijers.string_with_midmass,published,rayleigh,0,"
     for end, status, told in (
-        (3**0.5, 0, "Passed: all 1 values agree"),
+        (3**0.5, 0, "Passed: the 1 value agrees"),
         (3, 1, "likely cause: ω² for ω"),
         ("3\nmeijers.strng,published,x,0,1", 2, "Problem: line 3: unknown exercise"),
     ):

@@ -13,7 +13,7 @@ from vibref_exercises import Tolerance
 from vibref_validation.baseline import Case, Value, compare
 from vibref_validation.baseline._export import to_csv
 from vibref_validation.baseline._frozen import to_json
-from vibref_validation.baseline._numbers import number
+from vibref_validation.baseline._read_numbers import number
 
 
 def value(data, unit="", match="values"):

@@ -12,7 +12,7 @@ import pytest
 
 from vibref import InputError
 from vibref_exercises import catalogue, find
-from vibref_validation.baseline._known import KnownFailures
+from vibref_validation.baseline._known_failures import KnownFailures
 from vibref_validation.baseline._target import Target
 from vibref_validation.baseline._tolerances import Rule
 from vibref_validation.conformance._module import find_solvers, load_module, misspelt
@@ -115,7 +115,7 @@ def test_a_run_that_judges_nothing_fails(tmp_path):
     status, output = run_suite(tmp_path, "--vibref-impl=mine", "-k", "cantilever_beam")
     assert status == pytest.ExitCode.TESTS_FAILED
     assert "no value was judged" in output
-    assert "wave_speed is no exercise, and is not tested: did you mean wave_speeds?" in output
+    assert "wave_speed names no exercise, and is not tested: did you mean wave_speeds?" in output
 
 
 def test_helpers_are_not_taken_for_misspelt_exercises():

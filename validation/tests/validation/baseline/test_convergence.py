@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from vibref import InputError
 from vibref_exercises import Tolerance
 from vibref_validation.baseline import Case, Value, compare, load
-from vibref_validation.baseline._limit import Demand, find_limit
+from vibref_validation.baseline._extrapolation import Criterion, find_limit
 from vibref_validation.baseline._tolerances import Rule, Tolerances
 
 ROOTS = np.pi * np.array([0.5, 1.5, 2.5])  # of a fixed-free rod
@@ -158,8 +158,8 @@ def test_a_right_series_passes_and_one_a_little_off_fails(judged, steps, form):
 def test_only_the_limit_decides(order, ratios, size, sign, off):
     steps = [1, 1 / ratios[0], 1 / ratios[0] / ratios[1]]
     values = [1 + off + sign * 10**size * step**order for step in steps]
-    limit = find_limit(steps, values, Demand(1.0, 1.0, 1e-6, noise=1e-5))
-    assert (abs(limit.value - 1) <= limit.allowance and not limit.fault) == (not off)
+    limit = find_limit(steps, values, Criterion(1.0, 1.0, 1e-6, noise=1e-5))
+    assert (abs(limit.value - 1) <= limit.allowance and not limit.objection) == (not off)
 
 
 @pytest.mark.parametrize(
@@ -253,3 +253,11 @@ def test_pictures(judged, tmp_path):
     names = ["errors.png", "toy.rod.errors.png", "toy.rod.convergence.png"]
     assert [path.name for path in paths] == names
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in paths)
+
+
+@pytest.mark.parametrize(("off", "passed"), [(4e-4, True), (6e-4, False)])
+def test_an_uncertain_extrapolation_excuses_five_parts_in_ten_thousand(judged, off, passed):
+    """The last change is 0.04, so the limit of this exact power law is uncertain by 8e-4."""
+    size = 0.04 / (STEPS[1] ** 2 - STEPS[2] ** 2)
+    (check,) = judged("one", lambda h: 1 + off + size * h**2, STEPS).checks
+    assert (check.passed, check.limit) == (passed, pytest.approx(1 + off))

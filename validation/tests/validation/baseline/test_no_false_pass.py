@@ -115,7 +115,7 @@ def test_results_beside_values_that_a_spreadsheet_has_cut(judged, name, cell, pa
     assert judged(text).passed == passed
 
 
-def test_what_is_left_of_the_export_is_told(judged):
+def test_what_is_left_of_the_export_is_reported(judged):
     for text in (to_csv(STRINGS[:1]), to_json(STRINGS[:1])):
         assert "2 of the 2 quantities have the export's own" in judged(text).warnings[0]
         for digits, left in (("1.7320508075688772", 1), ("1.7320508076", 2)):
@@ -290,3 +290,16 @@ def test_an_empty_list_is_an_answer(tmp_path, folds, given, step):
     result = baseline.compare(tmp_path / "mine.json", baseline=[case])
     assert [check.passed for check in result.checks] == [given == folds]
     assert ("Passed" in result.summary()) == (given == folds)
+
+
+@pytest.mark.parametrize(
+    ("column", "right", "wrong"), [("unit", "rad/s", "Hz"), ("parameters", "count=3", "count=4")]
+)
+def test_every_row_has_its_unit_and_parameters_checked(judged, column, right, wrong):
+    rod = next(case for case in CASES if case.exercise.endswith("rod"))
+    values = rod.quantities["frequencies"].value
+    rows = [f"{rod.exercise},{rod.name},frequencies,{i},{v}," for i, v in enumerate(values)]
+    text = f"{HEADER},{column}\n" + f"{right}\n".join(rows)
+    assert judged(text + right).passed
+    (problem,) = judged(text + wrong).problems
+    assert problem.startswith(f"line 4: the {column}")

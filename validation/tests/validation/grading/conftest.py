@@ -3,15 +3,22 @@
 import os
 import textwrap
 import warnings
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
+from tests.validation.grading.downloads import (
+    packed,
+)
 from vibref_validation import grading
 from vibref_validation.cli import main
-from vibref_validation.grading import _environment
+from vibref_validation.grading._downloads import archives
+from vibref_validation.grading._downloads.download import Download
+from vibref_validation.grading._gradebook.roster import read_roster
+from vibref_validation.grading._running import environment
 
 MODULE = """
 import numpy as np
@@ -101,13 +108,13 @@ class Course:
 
 
 @pytest.fixture(autouse=True)
-def _our_own_python_is_surveyed_once(monkeypatch, surveys={}, survey=_environment._installed):  # noqa: B006
+def _our_own_python_lists_its_packages_once(monkeypatch, known={}, ask=environment._installed):  # noqa: B006
     def installed(setting):
         if setting.python or os.environ.get("PYTHONPATH"):
-            return survey(setting)
-        return surveys.get("ours") or surveys.setdefault("ours", survey(setting))
+            return ask(setting)
+        return known.get("ours") or known.setdefault("ours", ask(setting))
 
-    monkeypatch.setattr(_environment, "_installed", installed)
+    monkeypatch.setattr(environment, "_installed", installed)
 
 
 @pytest.fixture
@@ -120,3 +127,39 @@ def course(tmp_path):
 @pytest.fixture
 def vibref():
     return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)))
+
+
+@pytest.fixture
+def mark(course):
+    """Mark a zip file of the given files, with one question."""
+    course.assignment("spring")
+
+    def run(files, roster=None, encoding="utf-8", **options):
+        (course.root / "in.zip").write_bytes(packed(files))
+        if roster:
+            (course.root / "roster.csv").write_bytes(roster.encode(encoding))
+            options["roster"] = course.root / "roster.csv"
+        paths = (course.root / name for name in ("hw.toml", "in.zip", "out"))
+        return grading.grade(*paths, jobs=1, **options)
+
+    return run
+
+
+@pytest.fixture
+def sort(course):
+    """Sort the given files by student, without running any code."""
+
+    def run(files, roster=None, as_zip=True, **options):
+        if as_zip:
+            (path := course.root / "in.zip").write_bytes(packed(files))
+        else:
+            path = [course.hand_in(*file) for file in files.items()] and course.root / "in"
+        (course.root / "roster.csv").write_text(roster or "", encoding="utf-8")
+        people = read_roster(course.root / "roster.csv", **options) if roster else None
+        with ExitStack() as stack:
+            download = Download(
+                archives.listing(path, stack), "in", people, ["Homework"], ["spring"]
+            )
+            return download, {name: work.read() for name, work in download.works.items()}
+
+    return run

@@ -11,12 +11,12 @@ import pytest
 
 from vibref import InputError
 from vibref_validation import grading, judge
-from vibref_validation.grading._cases import make_key, own_case
+from vibref_validation.grading._downloads.submissions import Source, Submission
 from vibref_validation.grading._marking import mark_submission
-from vibref_validation.grading._prepared import kept_own_case, prepare
-from vibref_validation.grading._process import Setting
-from vibref_validation.grading._scheme import scheme_of
-from vibref_validation.grading._submissions import Source, Submission
+from vibref_validation.grading._questions.case_cache import cached_own_case, prepare
+from vibref_validation.grading._questions.cases import make_key, own_case
+from vibref_validation.grading._questions.marking_scheme import scheme_of
+from vibref_validation.grading._running.setting import Setting
 
 READY = sorted((Path(__file__).parents[4] / "assignments").glob("*.toml"))
 NEW = "version = 2"
@@ -49,11 +49,11 @@ def test_a_ready_assignment_hands_out_and_the_reference_earns_full_marks(file, t
         assert callable(handout[question.function])
         assert key.hidden
         assert not set(key.withheld) & set(scheme_of(question, key).weights), question.id
-        cases = [kept_own_case(assignment.seed, question, key, "ada"), *key.hidden]
+        cases = [cached_own_case(assignment.seed, question, key, "ada"), *key.hidden]
         table = [(case.parameters, case.expected) for case in cases]
         code += f"def {question.function}(**p): return next(a for c, a in {table} if c == p)\n"
     submission = Submission([Source("a", code)])
-    outcomes = mark_submission(assignment, keys, "ada", submission, Setting(), draw=kept_own_case)
+    outcomes = mark_submission(assignment, keys, "ada", submission, Setting(), draw=cached_own_case)
     assert [o.mark.score for o in outcomes] == [
         question.points for question in assignment.questions
     ]
@@ -106,7 +106,7 @@ def test_credit_is_by_quantity_and_by_case(course):
 def test_feedback_names_the_slip_and_no_hidden_number(course):
     _, own, hidden = cases_of(course.assignment("spring"))
     (mark,) = course.mark("def spring(k): return {'omega': k**0.5 / 6.283185307}")
-    assert "Every case: omega is off by more than 10 %. Likely slip: Hz for rad/s" in mark.feedback
+    assert "Every case: omega is off by more than 10 %. Likely cause: Hz for rad/s" in mark.feedback
     assert re.findall(r"\d+\.\d+", mark.feedback) == [str(own.parameters["k"])]
     (mark,) = course.mark("def spring(k): raise ValueError(k)")
     assert f"ValueError at line 1: {own.parameters['k']}" in mark.feedback

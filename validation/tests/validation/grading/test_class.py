@@ -37,7 +37,7 @@ def test_the_command_marks_everyone_and_names_the_hardest_question(three, vibref
     assert table(three) == TABLE
     assert result.stdout.splitlines()[1].split()[:4] == ["course.string", "3.33", "10", "1"]
     assert "Marked 3/3" in result.stderr
-    assert "notes.pdf is no code" in result.stdout.partition("Needs a person")[2]
+    assert "notes.pdf is not code" in result.stdout.partition("Needs your attention")[2]
     assert "bob: 10 of 20 points" in (root / "out/feedback/bob.txt").read_text()
     assert not any(b"open sesame" in path.read_bytes() for path in (root / "out").rglob("*.*"))
 
@@ -139,3 +139,10 @@ def test_a_dask_cluster_will_do(three):
     ):
         three.grade(executor=client.get_executor())
     assert table(three) == TABLE
+
+
+def test_the_instructor_is_told_whose_code_ran_out_of_time(course):
+    course.hand_in("ada.py", f"import time\ndef spring(k): time.sleep(90)\n{course.string}")
+    grades = course.grade(timeout=1)
+    assert grades.total("ada") == 10
+    assert grades.notices == (("time limit", "ada", "spring, after 1 s"),)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from vibref import InputError
 from vibref_validation import grading
-from vibref_validation.grading._roster import read_roster
-from vibref_validation.grading._students import file_stem, identity, readable, student_of
+from vibref_validation.grading._gradebook.roster import read_roster
+from vibref_validation.grading._student_names import file_stem, identity, readable, student_of
 
 QUESTION = '[[question]]\nexercise = "meijers.rod_with_end_mass"\npoints = 10\n'
 CLEAN = f'title = "Übung 1"\nseed = "s"\n{QUESTION}'
@@ -88,7 +88,7 @@ def test_a_roster_is_read_however_it_was_saved(tmp_path, content):
     assert read_roster(tmp_path / "r.csv").names == ["Bubák", "007"]
 
 
-def test_a_guessed_code_page_is_told_and_can_be_given(tmp_path):
+def test_a_guessed_code_page_is_reported_and_can_be_given(tmp_path):
     (tmp_path / "r.csv").write_bytes("student\nDvořák".encode("cp1250"))
     with pytest.warns(grading.GradingWarning, match="line 2 is not UTF-8"):
         read_roster(tmp_path / "r.csv")

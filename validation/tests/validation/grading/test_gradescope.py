@@ -13,7 +13,8 @@ import pytest
 
 from vibref import InputError
 from vibref_validation import grading
-from vibref_validation.grading import _autograder, _cases, _gradescope
+from vibref_validation.grading import _autograder, _gradescope
+from vibref_validation.grading._questions import cases
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the autograder runs on Linux")
 ADA, BOB = {"id": 1, "email": "ada@example.com"}, {"id": 2, "email": "bob@example.com"}
@@ -21,7 +22,9 @@ ADA, BOB = {"id": 1, "email": "ada@example.com"}, {"id": 2, "email": "bob@exampl
 
 @pytest.fixture
 def root(course, monkeypatch):
-    monkeypatch.setattr(_gradescope, "_is_light", lambda *_: True)  # saves starting a Python
+    monkeypatch.setattr(
+        _gradescope, "_is_quick_to_draw", lambda *_: True
+    )  # saves starting a Python
     return laid_out(course)
 
 
@@ -127,7 +130,7 @@ def test_a_question_that_hangs_leaves_the_next_its_share_of_the_budget(root, cou
     assert string["score"] == 10
 
 
-def test_a_failure_of_the_autograder_is_told_as_such(root):
+def test_a_failure_of_the_autograder_is_reported_as_such(root):
     (root / "submission_metadata.json").write_text("{")
     with pytest.raises(json.JSONDecodeError):
         _autograder.run(root)
@@ -147,7 +150,7 @@ def test_the_grader_solves_nothing_heavy_and_nothing_for_an_unanswered_question(
     (roster := course.root / "roster.csv").write_text("sid\n77")
     handout = grading.assign(file, course.root / "h", roster=roster)[0].read_text(encoding="utf-8")
     root = laid_out(course, roster=roster, jobs=1)
-    monkeypatch.setattr(_cases, "_draws", lambda *_: pytest.fail("solved by the grader"))
+    monkeypatch.setattr(cases, "_draws", lambda *_: pytest.fail("solved by the grader"))
     submit(root, course.spring)
     assert [test["score"] for test in run_here(root)] == [10, 0]
     submit(root, course.spring + course.string, [ADA | {"sid": "77"}])
@@ -173,7 +176,7 @@ def test_hidden_results_can_be_withheld(course):
     [
         ("memory = 2000", "student code gets 480 MB"),
         ("[gradescope]\ntimeout = 10", "add up to 10 s, and will be cut to fit 9 s"),
-        ("[gradescope]\ntimeout = 3000", "after 2400 s at most"),
+        ("[gradescope]\ntimeout = 3000", "after 2400 s, not 3000 s"),
         ("[gradescope]\nmemory = 300", "too small"),
         ('packages = ["no-such-package"]', "no-such-package is not installed here"),
     ],

@@ -11,11 +11,12 @@ import pytest
 from vibref import InputError
 from vibref_exercises import Quantity
 from vibref_validation import grading, sketch_image
-from vibref_validation.grading._cases import make_key
-from vibref_validation.grading._guessing import best_constant, takes_few_values
+from vibref_validation.grading._downloads.submissions import Source, Submission
 from vibref_validation.grading._marking import mark_submission
-from vibref_validation.grading._process import Setting
-from vibref_validation.grading._submissions import Source, Submission
+from vibref_validation.grading._questions.cases import Case, Key, make_key
+from vibref_validation.grading._questions.guessing import best_constant, takes_few_values
+from vibref_validation.grading._questions.marking_scheme import warn_before_handing_out
+from vibref_validation.grading._running.setting import Setting
 
 NEW = "version = 2"
 WELL = """
@@ -61,10 +62,10 @@ def test_a_guess_earns_nothing_and_a_right_solution_everything(course):
     script, _, told = hand_out(course.assignment("well", top=NEW, module=WELL))
     assert "again (equals the parameter a), order (the same in every case)" in told
     assert '# return {"kind": ..., "level": ...}' in script
-    assert "paid only if it is right in every case" in script
+    assert "earns points only if it is right in every case" in script
     (mark,) = course.mark(GUESS)
     assert mark.score == 0
-    assert "Paid only if right in every case: kind." in mark.feedback
+    assert "only if they are right in every case: kind." in mark.feedback
     assert course.mark(RIGHT.replace(', "again": a, "order": 4', ""))[0].score == 10
 
 
@@ -155,7 +156,7 @@ def test_feedback_names_a_slip_only_where_it_fits(course):
     once = "calls = []\ndef spring(k):\n    calls.append(k)\n"
     once += "    return {'omega': k**0.5 * (60 if len(calls) == 2 else 1)}\n"
     force, spring = course.mark(once + "def force(k): return {'f': (k + 1) * 6.283185307}")
-    assert "Likely slip: too large by a factor of 2π." in force.feedback
+    assert "Likely cause: too large by a factor of 2π." in force.feedback
     assert spring.feedback.endswith("Hidden case 1: omega is off by more than 10 %.")
 
 
@@ -194,3 +195,27 @@ def test_a_handout_has_the_mathematics_and_the_sketch_but_not_our_notes(course):
     picture = (course.root / "handout" / re.search(r"sketch-\w+\.png", script)[0]).read_bytes()
     embedded = base64.b64decode(re.search('base64,(.*?)"', cells[3])[1])
     assert picture == embedded == sketch_image("meijers.string_with_midmass")
+
+
+def test_the_handout_names_what_is_not_marked(course):
+    script, cells, _ = hand_out(course.assignment("well", "spring", top=NEW, module=WELL))
+    assert " ".join(script.replace("#", "").split()).count("You need not return") == 1
+    assert "You need not return `again`, `order`." in cells[3]
+
+
+@pytest.mark.parametrize(
+    ("id", "line", "warned"),
+    [
+        ("fey.beam_lyapunov", "", True),
+        ("fey.beam_lyapunov", "timeout = 9000", False),
+        ("fey.duffing_lyapunov", "", False),
+    ],
+)
+def test_the_instructor_is_warned_that_chaos_in_a_larger_system_takes_longer(
+    tmp_path, recwarn, id, line, warned
+):
+    file = tmp_path / "hw.toml"
+    file.write_text(f'{NEW}\nseed = "s"\n[[question]]\nexercise = "{id}"\npoints = 1\n{line}')
+    warn_before_handing_out(grading.read_assignment(file), [Key(Case({}, {}), (), ())])
+    found = [w for w in recwarn if re.search("time limit .* this system has 4", str(w.message))]
+    assert len(found) == warned

@@ -12,8 +12,8 @@ import pytest
 
 from vibref import InputError
 from vibref_validation import grading
-from vibref_validation.grading import _cases
-from vibref_validation.grading._prepared import prepare
+from vibref_validation.grading._questions import cases
+from vibref_validation.grading._questions.case_cache import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::vibref_validation.grading.GradingWarning")
 STUB = 'raise NotImplementedError("not answered yet")'
@@ -180,7 +180,7 @@ def test_cases_are_prepared_once_with_progress(course, monkeypatch):
         file, course.root / "h", roster=roster, preparing=lambda *step: steps.append(step)
     )
     assert steps == [(0, 2), (1, 2), (2, 2)]
-    monkeypatch.setattr(_cases, "_draws", lambda *_: pytest.fail("drawn again"))
+    monkeypatch.setattr(cases, "_draws", lambda *_: pytest.fail("drawn again"))
     assert [mark.score for mark in course.mark(course.spring + course.string)] == [10, 10]
 
 
@@ -189,3 +189,17 @@ def test_kept_cases_do_not_outlive_the_solution(course):
     module = course.root / "private.py"
     module.write_bytes(module.read_bytes().replace(b"k**0.5", b"2 * k**0.5"))
     assert course.mark(course.spring)[0].score == 0
+
+
+def test_cases_that_were_cached_for_one_version_do_not_serve_another(tmp_path):
+    """Version 2 draws a parameter that vibref 0.1.0 did not have, and passes it to the student."""
+    passed = []
+    for version in (1, 2):
+        (file := tmp_path / "hw.toml").write_text(
+            f'version = {version}\nseed = "s"\nhidden = 1\n[[question]]\npoints = 1\n'
+            'exercise = "meijers.struck_rod"\nquantities = ["end_force"]'
+        )
+        assignment = grading.read_assignment(file)
+        passed.append(list(prepare(assignment)[0].hidden[0].parameters))
+        assert passed[-1] == assignment.questions[0].arguments
+    assert set(passed[0]) < set(passed[1])

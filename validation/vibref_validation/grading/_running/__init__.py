@@ -1,0 +1,1 @@
+"""Running student code in a child process, under limits on time and memory."""
