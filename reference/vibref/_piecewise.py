@@ -60,6 +60,8 @@ class Hints(NamedTuple):
 class TimeFunction(Function):
     """A function to be traced. If it cannot be, a warning gives the ``advice``, if there is any."""
 
+    accepts_opaque = True
+
     def trace_in_time(self) -> Trace | None:
         """The trace in its only argument, which it may want as an array or as a number."""
         for shape in (1,), ():

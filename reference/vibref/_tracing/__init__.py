@@ -4,23 +4,13 @@ The graph gives the values and exact derivatives of the function over arrays, th
 kinks and jumps, and the Taylor series that `vibref.integration` compiles.
 """
 
-from vibref._tracing._function import Function, TracingWarning
-from vibref._tracing._graph import (
-    ONE,
-    SWITCHES,
-    Graph,
-    Node,
-    Symbol,
-    apply,
-    combine,
-    record,
-    select,
-    sign,
-    terms_of,
-)
-from vibref._tracing._operations import FUNCTIONS
+from vibref._tracing._algebra import record, select, sign
+from vibref._tracing._function import Function, TracingWarning, warn
+from vibref._tracing._graph import ONE, Graph, Node, Symbol, ancestors, apply, combine, terms_of
+from vibref._tracing._numpy import is_symbolic, opaque
+from vibref._tracing._operations import FUNCTIONS, SWITCHES, partials
 from vibref._tracing._timeline import Timeline, steep_functions
-from vibref._tracing._trace import Trace, ancestors, partials
+from vibref._tracing._trace import Trace
 
 __all__ = [
     "FUNCTIONS",
@@ -36,10 +26,13 @@ __all__ = [
     "ancestors",
     "apply",
     "combine",
+    "is_symbolic",
+    "opaque",
     "partials",
     "record",
     "select",
     "sign",
     "steep_functions",
     "terms_of",
+    "warn",
 ]

@@ -1,52 +1,55 @@
 """The expression graph, and the symbols whose arithmetic records it.
 
-A node is an operation on earlier nodes. Its numbers (the weights of a sum, an exponent, a table)
-are kept apart from the nodes, so that formulas which differ only in them share compiled code.
-
-Only the switches "sign", "floor" and "cell" are discontinuous. Every kink or jump is written as a
-smooth formula in them, such as |u| = sign(u) u, so that a solver can hold them fixed over a step.
+A node is an operation on earlier nodes. Its constants are stored apart from it, so that formulas
+which differ only in their constants share their compiled code.
 """
 
 from __future__ import annotations
 
-import math
+import functools
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from vibref._tracing._operations import OPERATIONS
+from vibref._tracing._operations import OPERATIONS, Numbers
 
-Node: TypeAlias = tuple[str, tuple[int, ...]]
-Numbers: TypeAlias = tuple[float, ...]
+Node: TypeAlias = tuple[str, tuple[int, ...]]  # the name of an operation, and its operands
+Terms: TypeAlias = dict[int, float]  # the weight of each node in a sum
 
 ONE = 0  # the node that holds 1
-SWITCHES = ("sign", "floor", "cell")
 REAL = (float, int, np.bool_, Real)
+MOST_CONDITIONS = 100  # on one path through a function. More are taken for an endless loop.
 
 
-class Untraceable(Exception):
-    """The function does something that a graph cannot hold. The message says what."""
+class Untraceable(BaseException):
+    """The function does something that a graph cannot hold, and the message says what.
+
+    It is no Exception, so that an ``except Exception`` in the user's function does not hide it.
+    """
 
 
 class Graph:
-    """The nodes in the order of evaluation. Equal operations are recorded once."""
+    """The nodes in the order of evaluation. Equal operations are recorded only once."""
 
     def __init__(self) -> None:
         self.nodes: list[Node] = [("one", ())]
         self.numbers: list[Numbers] = [()]
         self.known: dict[tuple[str, tuple[int, ...], Numbers], int] = {}
-        self.answers: dict[int, bool] = {}  # to the conditions met on this path through the code
-        self.refusal = ""  # kept here too, since the function may catch the exception
+        self.outcomes: dict[int, bool] = {}  # of the conditions on this path through the function
+        self.refusal = ""  # the cause of an Untraceable, in case a bare except has caught it
 
     def leaves(self, count: int, kind: str = "input") -> list[Symbol]:
+        """Add independent variables, and return their symbols."""
         first = len(self.nodes)
         self.nodes += count * [(kind, ())]
         self.numbers += count * [()]
         return [Symbol(self, {first + i: 1.0}) for i in range(count)]
 
     def add(self, name: str, operands: tuple[int, ...], numbers: Numbers = ()) -> int:
+        """Return the node of an operation, which is added if it is new."""
         node = self.known.setdefault((name, operands, numbers), len(self.nodes))
         if node == len(self.nodes):
             self.nodes.append((name, operands))
@@ -54,39 +57,39 @@ class Graph:
         return node
 
     def node(self, value: Any) -> int:
-        """The node that holds a symbol or a number."""
+        """Return the node that holds a symbol or a number."""
         terms = terms_of(value)
-        if len(terms) == 1:
-            ((node, weight),) = terms.items()
-            return node if weight == 1 else self.add("sum", (node,), (weight,))
         operands = tuple(sorted(terms))
-        return self.add("sum", operands, tuple([terms[operand] for operand in operands]))
+        weights = tuple([terms[operand] for operand in operands])
+        return operands[0] if weights == (1.0,) else self.add("sum", operands, weights)
 
     def symbol(self, node: int) -> Any:
-        """The inverse of ``node``."""
+        """Return the symbol or the number that a node holds."""
         name, operands = self.nodes[node]
-        if name == "sum":
-            return self.form(dict(zip(operands, self.numbers[node], strict=True)))
-        return Symbol(self, {node: 1.0}) if node else np.float64(1.0)
+        terms = zip(operands, self.numbers[node], strict=True) if name == "sum" else {node: 1.0}
+        return self.sum(dict(terms))
 
-    def form(self, terms: dict[int, float]) -> Any:
-        """A weighted sum of nodes as a symbol, or as a number if it is constant."""
-        if len(terms) > (ONE in terms):
-            return Symbol(self, terms)
-        return np.float64(terms.get(ONE, 0.0))
+    def sum(self, terms: Terms) -> Any:
+        """Return a weighted sum of nodes as a symbol, or as a number if it is constant."""
+        varies = len(terms) > (ONE in terms)
+        return Symbol(self, terms) if varies else np.float64(terms.get(ONE, 0.0))
 
     def refuse(self, cause: str) -> NoReturn:
-        self.refusal = self.refusal or cause
+        self.refusal = cause
         raise Untraceable(cause)
 
 
-class Symbol:
-    """A weighted sum of nodes, which stands in for a real number. `_numpy` adds NumPy's part."""
+class Symbol(NDArrayOperatorsMixin):
+    """A weighted sum of nodes, which takes the place of a real number.
+
+    Sums and products are defined here. The other operators call NumPy's ufuncs, which `_numpy`
+    hands to the rules in `_ufuncs`.
+    """
 
     __slots__ = ("graph", "terms")
     shape, ndim, size = (), 0, 1
 
-    def __init__(self, graph: Graph, terms: dict[int, float]) -> None:
+    def __init__(self, graph: Graph, terms: Terms) -> None:
         self.graph, self.terms = graph, terms
 
     def __add__(self, other: Any) -> Any:
@@ -95,82 +98,38 @@ class Symbol:
     def __sub__(self, other: Any) -> Any:
         return combine((1.0, -1.0), (self, other)) if isinstance(other, SCALAR) else NotImplemented
 
-    def __rsub__(self, other: Any) -> Any:
-        return combine((-1.0, 1.0), (self, other)) if isinstance(other, SCALAR) else NotImplemented
-
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, Symbol):
             return _product(self, other)
         return combine((float(other),), (self,)) if isinstance(other, REAL) else NotImplemented
 
-    def __truediv__(self, other: Any) -> Any:
-        return self * power(other, -1.0) if isinstance(other, SCALAR) else NotImplemented
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return other * power(self, -1.0)
-
-    def __pow__(self, other: Any) -> Any:
-        return power(self, other) if isinstance(other, SCALAR) else NotImplemented
-
-    def __rpow__(self, other: Any) -> Any:
-        return power(other, self)
-
-    def __floordiv__(self, other: Any) -> Any:
-        return np.floor(self / other)
-
-    def __mod__(self, other: Any) -> Any:
-        return self - other * (self // other)
-
-    def __divmod__(self, other: Any) -> Any:
-        return self // other, self % other
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
 
     def __neg__(self) -> Any:
         return self * -1.0
 
-    def __pos__(self) -> Any:
-        return self
-
-    def __abs__(self) -> Any:
-        return sign(self) * self
-
-    def __gt__(self, other: Any) -> Any:
-        return positive(self - other) if isinstance(other, SCALAR) else NotImplemented
-
-    def __lt__(self, other: Any) -> Any:
-        return positive(other - self) if isinstance(other, SCALAR) else NotImplemented
-
-    def __ge__(self, other: Any) -> Any:
-        return ~(self < other)
-
-    def __le__(self, other: Any) -> Any:
-        return ~(self > other)
-
-    def __eq__(self, other: Any) -> Any:
-        return (self >= other) & (self <= other) if isinstance(other, SCALAR) else NotImplemented
-
-    def __ne__(self, other: Any) -> Any:
-        return ~(self == other) if isinstance(other, SCALAR) else NotImplemented
-
     def __bool__(self) -> bool:
         return bool(self != 0)
 
-    def __float__(self) -> NoReturn:
+    def __float__(self, *_: Any) -> NoReturn:
         self.graph.refuse(
             "it turns its argument into a plain number, as the module math, float(), int(), a "
             "table or another package does. Write np.sin for math.sin, and np.interp for a table"
         )
 
     def __getattr__(self, name: str) -> Any:
-        """NumPy applies np.sin to an array of objects by calling their method sin."""
-        function = getattr(np, name, None) if not name.startswith("_") else None
-        if not callable(function) or name == "dtype":
+        """NumPy applies np.sin to an array of objects by calling the method sin of each."""
+        function = None if name.startswith("_") or name == "dtype" else getattr(np, name, None)
+        if not callable(function):
             raise AttributeError(f"a traced number has no attribute {name!r}")
-        return lambda *others: function(self, *others)
+        return functools.partial(function, self)
 
-    def astype(self, kind: Any) -> Any:
-        return self if np.dtype(kind) == float or isinstance(self, Condition) else float(self)
+    def astype(self, dtype: Any) -> Any:
+        return self if np.dtype(dtype) == float or isinstance(self, Condition) else float(self)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __iadd__ = __add__
+    __rmul__ = __imul__ = __mul__
     __int__ = __index__ = __trunc__ = __floor__ = __ceil__ = __round__ = __float__
 
 
@@ -178,18 +137,18 @@ SCALAR = (Symbol, *REAL)
 
 
 class Condition(Symbol):
-    """A node that is 0 or 1, or its negation. An ``if`` gets the answer of the present path."""
+    """A node that is 0 or 1, or its negation. An ``if`` gets its outcome on the present path."""
 
-    __slots__ = ("atom", "wanted")
+    __slots__ = ("negated", "test")
 
-    def __init__(self, graph: Graph, atom: int, wanted: bool = True) -> None:
-        super().__init__(graph, {atom: 1.0} if wanted else {ONE: 1.0, atom: -1.0})
-        self.atom, self.wanted = atom, wanted
+    def __init__(self, graph: Graph, test: int, negated: bool = False) -> None:
+        super().__init__(graph, {ONE: 1.0, test: -1.0} if negated else {test: 1.0})
+        self.test, self.negated = test, negated
 
     def __bool__(self) -> bool:
-        if len(self.graph.answers) > 100:
+        if len(self.graph.outcomes) > MOST_CONDITIONS:
             self.graph.refuse("it loops on its argument. Write % or np.floor for such a loop")
-        return self.graph.answers.setdefault(self.atom, True) == self.wanted
+        return self.graph.outcomes.setdefault(self.test, True) != self.negated
 
     def __float__(self) -> float:  # type: ignore[override]
         return float(bool(self))
@@ -198,43 +157,31 @@ class Condition(Symbol):
         return int(bool(self))
 
     def __invert__(self) -> Condition:
-        return Condition(self.graph, self.atom, not self.wanted)
+        return Condition(self.graph, self.test, not self.negated)
 
-    def __and__(self, other: Any) -> Any:
-        if isinstance(other, Condition):
-            nodes = sorted([self.graph.node(self), self.graph.node(other)])
-            return Condition(self.graph, self.graph.add("product", tuple(nodes)))
-        return (self if other else np.False_) if isinstance(other, REAL) else NotImplemented
-
-    def __or__(self, other: Any) -> Any:
-        return ~(~self & ~truth(other)) if isinstance(other, SCALAR) else NotImplemented
-
-    __rand__, __ror__, __int__ = __and__, __or__, __index__  # type: ignore[assignment]
+    __int__ = __index__  # type: ignore[assignment]
 
 
-def terms_of(value: Any) -> dict[int, float]:
+def terms_of(value: Any) -> Terms:
+    """Return a symbol or a number as a weighted sum of nodes."""
     return value.terms if isinstance(value, Symbol) else {ONE: float(value)} if value else {}
 
 
 def combine(weights: Iterable[float], values: Iterable[Any]) -> Any:
-    """The weighted sum of symbols and numbers."""
+    """Return the weighted sum of symbols and numbers. Terms that cancel are dropped."""
     graph, total = None, dict[int, float]()
     for weight, value in zip(weights, values, strict=True):
-        if not weight:
-            continue
-        if isinstance(value, Symbol):
-            graph = value.graph
-            for node, own in value.terms.items():
-                total[node] = total.get(node, 0.0) + weight * own
-        else:
-            total[ONE] = total.get(ONE, 0.0) + weight * float(value)
+        if weight:
+            graph = value.graph if isinstance(value, Symbol) else graph
+            for node, inner in terms_of(value).items():
+                total[node] = total.get(node, 0.0) + weight * inner
     if 0.0 in total.values():
         total = {node: weight for node, weight in total.items() if weight}
-    return graph.form(total) if graph else np.float64(total.get(ONE, 0.0))
+    return graph.sum(total) if graph else np.float64(total.get(ONE, 0.0))
 
 
 def apply(name: str, operands: Sequence[Any], numbers: Numbers = ()) -> Any:
-    """An operation on symbols is recorded, and one on numbers is carried out."""
+    """Record an operation on symbols, or carry it out if all its operands are numbers."""
     for operand in operands:
         if isinstance(operand, Symbol):
             graph = operand.graph
@@ -242,113 +189,26 @@ def apply(name: str, operands: Sequence[Any], numbers: Numbers = ()) -> Any:
     return np.float64(OPERATIONS[name](numbers, *operands))
 
 
-def truth(value: Any) -> Any:
-    if isinstance(value, Symbol):
-        return value if isinstance(value, Condition) else value != 0
-    return np.bool_(value)
-
-
-def sign(u: Any) -> Any:
-    """Multiples of one sum share a switch, so that abs(v) and v > 0 name the same surface."""
-    if not isinstance(u, Symbol):
-        return np.sign(u)
-    if math.isinf(constant := u.terms.get(ONE, 0.0)):
-        return np.sign(constant)
-    lead = u.terms[max(u.terms)]
-    scaled = Symbol(u.graph, {node: weight / lead for node, weight in u.terms.items()})
-    return Symbol(u.graph, {u.graph.add("sign", (u.graph.node(scaled),)): math.copysign(1, lead)})
-
-
-def positive(u: Any) -> Any:
-    return is_plus(sign(u))
-
-
-def is_plus(side: Any) -> Any:
-    """Whether a sign is +1."""
-    if not isinstance(side, Symbol):
-        return np.bool_(side > 0)
-    ((node, weight),) = side.terms.items()
-    return Condition(side.graph, side.graph.add("above" if weight > 0 else "below", (node,)))
-
-
-def select(condition: Any, a: Any, b: Any) -> Any:
-    """a where the condition is 1 and b where it is 0. What both share stays outside."""
-    if not isinstance(condition, Symbol):
-        return a if condition else b
-    graph, first, second = condition.graph, terms_of(a), terms_of(b)
-    shared = {node: weight for node, weight in first.items() if second.get(node) == weight}
-    if len(shared) == len(first) == len(second):
-        return a
-    rests = (graph.form({n: w for n, w in t.items() if n not in shared}) for t in (first, second))
-    return apply("select", (condition, *rests)) + graph.form(shared)
-
-
-def power(u: Any, p: Any) -> Any:
-    if isinstance(p, Symbol):
-        if not isinstance(u, Symbol) and u < 0:  # real for whole exponents, as in (-1)^floor(t)
-            return power(-u, p) * apply("cos", (math.pi * p,))
-        return apply("exp", (p * apply("log", (u,)),))
-    if not isinstance(u, Symbol):
-        return np.float64(u) ** p
-    if p >= 0 and p == int(p):
-        return _whole_power(u, int(p))
-    graph, (node, weight) = u.graph, next(iter(u.terms.items()))
-    name, operands = graph.nodes[node]
-    if len(u.terms) == 1 and name == "select":
-        # max(y, 0)^1.5 has no series at 0, but the branch that is 0 needs none.
-        condition, a, b = map(graph.symbol, operands)
-        if p > 0 and not (isinstance(a, Symbol) and isinstance(b, Symbol)):
-            return select(condition, power(weight * a, p), power(weight * b, p))
-    return apply("power", (u,), (float(p),))
-
-
-def _whole_power(u: Symbol, n: int) -> Any:
-    """By products alone, which hold at u = 0 too."""
-
-    graph, base = u.graph, u.graph.node(u)
-
-    def raised(n: int) -> int:
-        if n < 2:
-            return base if n else ONE
-        half = raised(n - 1 if n % 2 else n // 2)
-        return graph.add("product", (base if n % 2 else half, half))
-
-    if n < 3:
-        return graph.symbol(raised(n))
-    return graph.symbol(graph.add("whole power", (base, raised(n - 1), raised(n)), (float(n),)))
+@functools.lru_cache(256)
+def ancestors(nodes: tuple[Node, ...], roots: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the roots and all nodes that they depend on, in the order of evaluation."""
+    needed = set(roots)
+    for node in reversed(range(len(nodes))):
+        if node in needed:
+            needed.update(nodes[node][1])
+    return tuple(sorted(needed))
 
 
 def _product(a: Symbol, b: Symbol) -> Any:
-    """Constant factors stay outside the product, and u u u is recognised as a cube."""
+    """Multiply, with constant factors outside the product. u * u * u becomes the node of u**3."""
     graph, scale, nodes = a.graph, 1.0, []
     for factor in a, b:
-        if len(factor.terms) == 1:
-            ((node, weight),) = factor.terms.items()
-            scale *= weight
-            nodes.append(node)
-        else:
-            nodes.append(graph.node(factor))
+        terms = factor.terms if len(factor.terms) == 1 else {graph.node(factor): 1.0}
+        ((node, weight),) = terms.items()
+        scale *= weight
+        nodes.append(node)
     low, high = sorted(nodes)
+    node = graph.add("product", (low, high))
     if graph.nodes[high] == ("product", (low, low)):
-        node = graph.add("whole power", (low, high, graph.add("product", (low, high))), (3.0,))
-    else:
-        node = graph.add("product", (low, high))
-    return graph.form({node: scale} if scale else {})
-
-
-def record(name: str, operands: Sequence[Any], numbers: Numbers) -> Any:
-    """Any operation of one graph, repeated on the symbols of another."""
-    match name:
-        case "sum":
-            return combine(numbers, operands)
-        case "product":
-            return operands[0] * operands[1]
-        case "power":
-            return power(operands[0], numbers[0])
-        case "select":
-            return select(*operands)
-        case "sign":
-            return sign(operands[0])
-        case "above" | "below":
-            return is_plus(operands[0] if name == "above" else -operands[0])
-    return apply(name, operands, numbers)
+        node = graph.add("whole power", (low, high, node), (3.0,))
+    return graph.sum({node: scale} if scale else {})

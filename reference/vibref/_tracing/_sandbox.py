@@ -1,8 +1,8 @@
 """A copy of a user's function that is safe to call with symbols.
 
-The copy has globals and a closure of its own. In them np.zeros and its kin make arrays that can
-hold symbols, and lists are copies, so that a side effect is noticed and does not reach the user's
-data. Nothing that the function itself or another thread sees is changed.
+The copy has its own globals and closure. There, np.zeros and similar functions make arrays that can
+hold symbols. Lists are copies and arrays are read-only, so that a side effect is noticed and does
+not reach the user's data. Nothing that the original function or another thread sees is changed.
 """
 
 import builtins
@@ -33,22 +33,27 @@ from vibref._tracing._numpy import SUBSTITUTES, each, symbols
 
 SIDE_EFFECT = "it has a side effect or a memory: it {}. Compute from the arguments alone"
 LIBRARIES = sys.stdlib_module_names | {"numpy", "scipy", "numba", "vibref"}
-RESTLESS = np.random.Generator, np.random.RandomState, random.Random, Iterator, logging.Logger
-# An object with other special methods than these may be an operand, and is passed as it is.
+STATEFUL = np.random.Generator, np.random.RandomState, random.Random, Iterator, logging.Logger
+MOST_DENSE_ENTRIES = 4e6  # of a sparse matrix, which is traced as a dense one
+# An object with other special methods than these may be an operand, so it gets no proxy.
 PLAIN = {"init", "post_init", "call", "repr", "str", "eq", "hash", "setattr", "delattr", "replace"}
 _SUBSTITUTES = {id(original): other for original, other in SUBSTITUTES.items()}
 
 
 class Sandbox:
-    """The copies of all that one function can reach."""
+    """The copies of everything that one function can reach.
 
-    def __init__(self, boxed: bool) -> None:
-        self.boxed = boxed  # whether a copy of one of its arrays can take symbols, which is slower
+    With ``writable_copies``, its arrays hold objects, so that a ``.copy()`` of one can take
+    symbols. That is slower to trace.
+    """
+
+    def __init__(self, writable_copies: bool) -> None:
+        self.writable_copies = writable_copies
         self.copies: dict[int, tuple[Any, Any]] = {}
         self.containers: list[tuple[Any, list[int]]] = []
 
     def enter(self, value: Any) -> Any:
-        """What stands for a value inside."""
+        """Return what takes the place of a value inside the sandbox."""
         if isinstance(value, float | int | str | np.ufunc | type) or value is None:
             return value
         if id(value) in _SUBSTITUTES:
@@ -66,19 +71,12 @@ class Sandbox:
         if isinstance(value, FunctionType):
             return value if _is_library(value.__module__) else self._function(value)
         if isinstance(value, np.ndarray):
-            view = (
-                symbols(value.astype(object))
-                if self.boxed and value.dtype == float
-                else value.view()
-            )
+            as_objects = self.writable_copies and value.dtype == float
+            view = symbols(value.astype(object)) if as_objects else value.view()
             view.flags.writeable = False
             return view
-        if value is print or value is time or value is random or value is np.random:
-            return _Refused()
-        if isinstance(value, ModuleType):
-            return _StandIn(self, value)
         owner = value.__self__ if isinstance(value, MethodType | BuiltinFunctionType) else value
-        if isinstance(owner, RESTLESS):
+        if isinstance(owner, STATEFUL) or any(value is x for x in (print, time, random, np.random)):
             return _Refused()
         if isinstance(value, MethodType):
             return MethodType(self.enter(value.__func__), self.enter(owner))
@@ -93,10 +91,12 @@ class Sandbox:
             return tuple(map(self.enter, value))
         if isinstance(value, list | dict | set | collections.deque):
             return self._container(value)
-        if hasattr(type(value), "toarray") and np.prod(value.shape) <= 4e6:
-            return _Dense(value.toarray())
         kind: type = type(value)
-        return _StandIn(self, value) if _is_plain(kind) else value
+        if hasattr(kind, "toarray") and np.prod(value.shape) <= MOST_DENSE_ENTRIES:
+            return value.toarray()
+        if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):
+            return self.enter(value.py_func)
+        return _Proxy(self, value) if _is_plain(kind) else value
 
     def _function(self, function: FunctionType) -> FunctionType:
         names, assigned = _outer_names(function.__code__)
@@ -105,8 +105,8 @@ class Sandbox:
         scope: dict[str, Any] = {"__builtins__": builtins, "__name__": function.__module__}
         closure = function.__closure__ or ()
         cells = tuple([CellType() for _ in closure])
-        twin = FunctionType(function.__code__, scope, None, None, cells)
-        self.copies[id(function)] = function, twin  # it may call itself
+        clone = FunctionType(function.__code__, scope, None, None, cells)
+        self.copies[id(function)] = function, clone  # it may call itself
         for name in names:
             if name in function.__globals__ and name != "__builtins__":
                 scope[name] = self.enter(function.__globals__[name])
@@ -115,22 +115,21 @@ class Sandbox:
         for cell, original in zip(cells, closure, strict=True):
             if original != CellType():  # not empty
                 cell.cell_contents = self.enter(original.cell_contents)
-        twin.__defaults__ = self.enter(function.__defaults__)
-        twin.__kwdefaults__ = self.enter(function.__kwdefaults__)
-        vars(twin).update(vars(function))
-        self.containers.append((vars(twin), _contents(vars(twin))))
-        return twin
+        clone.__defaults__ = self.enter(function.__defaults__)
+        clone.__kwdefaults__ = self.enter(function.__kwdefaults__)
+        clone.__dict__ = self._container(vars(function))
+        return clone
 
     def _container(self, value: Any) -> Any:
-        twin = copy.copy(value)
+        clone = copy.copy(value)
         if isinstance(value, list | dict):
             for key in range(len(value)) if isinstance(value, list) else value:
-                twin[key] = self.enter(value[key])
-        self.containers.append((twin, _contents(twin)))
-        return twin
+                clone[key] = self.enter(value[key])
+        self.containers.append((clone, _contents(clone)))
+        return clone
 
 
-class _StandIn:
+class _Proxy:
     """A module or an object, whose attributes enter the sandbox as they are read."""
 
     def __init__(self, sandbox: Sandbox, original: Any) -> None:
@@ -144,10 +143,12 @@ class _StandIn:
         raise Untraceable(SIDE_EFFECT.format(f"sets the attribute {name}"))
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return _StandIn.__getattribute__(self, "__call__")(*arguments, **named)
+        return _Proxy.__getattribute__(self, "__call__")(*arguments, **named)
 
 
 class _Refused:
+    """Output, the clock or a source of random numbers: any use of it ends the tracing."""
+
     def __call__(self, *_: Any, **__: Any) -> NoReturn:
         raise Untraceable(SIDE_EFFECT.format("writes output, or reads random numbers or the clock"))
 
@@ -155,24 +156,12 @@ class _Refused:
     __next__ = __iter__ = __call__
 
 
-class _Dense:
-    """A sparse matrix, of which only the product with a vector is traced."""
-
-    def __init__(self, entries: Any) -> None:
-        self.entries, self.shape = entries, entries.shape
-
-    def dot(self, vector: Any) -> Any:
-        return self.entries @ vector
-
-    def __neg__(self) -> "_Dense":
-        return _Dense(-self.entries)
-
-    __matmul__ = dot
-
-
 def snapshot(value: Any, depth: int = 8) -> Any:
-    """All that a function can read, to compare with later, if that is only numbers, arrays, other
-    such functions and NumPy. Anything else gives a value that equals no other."""
+    """Capture everything that a function can read, in order to tell later whether it has changed.
+
+    That works for numbers, arrays, lists, NumPy and other such functions. For anything else the
+    result equals no other, so that the function is traced anew each time.
+    """
     kind = type(value)
     if kind in (float, int, np.float64, bool, str, np.ufunc) or value is None or value is np:
         return kind, value
@@ -199,18 +188,20 @@ def _is_library(module: str | None) -> bool:
 
 @functools.lru_cache(256)
 def _is_plain(kind: type) -> bool:
+    """Whether instances only hold attributes and methods, so that a proxy can replace one."""
     special = {
         name.strip("_")
         for base in kind.__mro__[:-1]
         for name, member in vars(base).items()
         if name.startswith("__") and name.endswith("__") and callable(member)
     }
-    return kind is SimpleNamespace or (not _is_library(kind.__module__) and special <= PLAIN)
+    own = not _is_library(kind.__module__)
+    return kind in (ModuleType, SimpleNamespace) or (own and special <= PLAIN)
 
 
 @functools.lru_cache(1024)
 def _outer_names(code: CodeType) -> tuple[frozenset[str], str]:
-    """The globals that the code reads, and a variable outside it to which it assigns, if any."""
+    """Find the globals that code reads, and an outer variable to which it assigns, if any."""
     names, assigned = set(), ""
     for step in dis.get_instructions(code):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):

@@ -7,27 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from vibref._tracing._graph import (
-    Symbol,
-    apply,
-    positive,
-    power,
-    select,
-    sign,
-    truth,
-)
+from vibref._tracing._algebra import both, either, nonzero, positive, power, select, sign
+from vibref._tracing._graph import Symbol, apply
 from vibref._tracing._operations import FUNCTIONS
 
 
 def _arctan2(y: Any, x: Any) -> Any:
-    """By the half angle, whose denominator vanishes only at the origin."""
-    right = 2 * np.arctan(y * power(np.hypot(x, y) + abs(x), -1))
+    """Use the half-angle formula, whose denominator vanishes only at the origin."""
+    right = 2 * np.arctan(np.divide(y, np.hypot(x, y) + abs(x)))
     angle = select(positive(-x), select(positive(-y), -math.pi, math.pi) - right, right)
-    return select(truth(x) | truth(y), angle, 0.0)
+    return select(either(nonzero(x), nonzero(y)), angle, 0.0)
 
 
 def _arcsin(u: Any) -> Any:
-    """With a root, which shows where it is steep. Of a sine or a cosine it is a triangular wave."""
+    """Use a square root, which marks the steep ends. arcsin(sin u) is a triangular wave."""
     name, operands = u.graph.nodes[u.graph.node(u)] if isinstance(u, Symbol) else ("", ())
     if name in ("sin", "cos"):
         angle = u.graph.symbol(operands[0]) - (math.pi / 2 if name == "sin" else 0.0)
@@ -47,7 +40,7 @@ def _truncated(u: Any) -> Any:
     return sign(u) * np.floor(abs(u))
 
 
-# By the name of the ufunc, for single symbols or numbers.
+# The rule for single symbols or numbers, by the name of the ufunc.
 UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: lambda u, name=name: apply(name, (u,)) for name in [*FUNCTIONS, "floor"]},
     "add": operator.add,
@@ -56,6 +49,7 @@ UFUNCS: dict[str, Callable[..., Any]] = {
     "divide": lambda a, b: a * power(b, -1),
     "floor_divide": lambda a, b: np.floor(a / b),
     "remainder": lambda a, b: a - b * np.floor(a / b),
+    "divmod": lambda a, b: (a // b, a % b),
     "fmod": lambda a, b: a - b * _truncated(a / b),
     "negative": operator.neg,
     **dict.fromkeys(["positive", "conjugate"], lambda u: u),
@@ -79,7 +73,7 @@ UFUNCS: dict[str, Callable[..., Any]] = {
     "expit": lambda u: (1 + np.tanh(u / 2)) / 2,
     **dict.fromkeys(["deg2rad", "radians"], lambda u: math.pi / 180 * u),
     **dict.fromkeys(["rad2deg", "degrees"], lambda u: 180 / math.pi * u),
-    **dict.fromkeys(["absolute", "fabs"], abs),
+    **dict.fromkeys(["absolute", "fabs"], lambda u: sign(u) * u),
     **dict.fromkeys(["maximum", "fmax"], maximum),
     **dict.fromkeys(["minimum", "fmin"], minimum),
     "clip": lambda u, low, high: minimum(maximum(u, low), high),
@@ -95,9 +89,9 @@ UFUNCS: dict[str, Callable[..., Any]] = {
     "less": lambda a, b: positive(b - a),
     "greater_equal": lambda a, b: ~positive(b - a),
     "less_equal": lambda a, b: ~positive(a - b),
-    "equal": lambda a, b: ~truth(a - b),
-    "not_equal": lambda a, b: truth(a - b),
-    **dict.fromkeys(["logical_and", "bitwise_and"], lambda a, b: truth(a) & truth(b)),
-    **dict.fromkeys(["logical_or", "bitwise_or"], lambda a, b: truth(a) | truth(b)),
-    **dict.fromkeys(["logical_not", "invert"], lambda u: ~truth(u)),
+    "equal": lambda a, b: ~nonzero(a - b),
+    "not_equal": lambda a, b: nonzero(a - b),
+    **dict.fromkeys(["logical_and", "bitwise_and"], lambda a, b: both(nonzero(a), nonzero(b))),
+    **dict.fromkeys(["logical_or", "bitwise_or"], lambda a, b: either(nonzero(a), nonzero(b))),
+    **dict.fromkeys(["logical_not", "invert"], lambda u: ~nonzero(u)),
 }

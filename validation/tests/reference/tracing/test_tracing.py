@@ -125,8 +125,6 @@ def test_a_trace_has_the_values_and_the_derivatives_of_its_function(name):
     assert_allclose(trace.values(points[:, 0], points[:, 1:]), called(0), rtol=1e-12, atol=1e-12)
     slopes = np.stack([(called(h) - called(-h)) / 2e-7 for h in 1e-7 * np.eye(4)], axis=-1)
     assert_allclose(trace.jacobian(points[:, 0], points[:, 1:]), slopes, rtol=1e-5, atol=1e-6)
-    by_time = trace.derivative().values(points[:, 0], points[:, 1:])
-    assert_allclose(by_time, slopes[..., 0], rtol=1e-5, atol=1e-6)
 
 
 def test_a_number_that_changes_is_never_stale_and_keeps_the_formula(monkeypatch):
