@@ -88,6 +88,7 @@ class Symbol(NDArrayOperatorsMixin):
 
     __slots__ = ("graph", "terms")
     shape, ndim, size = (), 0, 1
+    __array_ufunc__: Any
 
     def __init__(self, graph: Graph, terms: Terms) -> None:
         self.graph, self.terms = graph, terms

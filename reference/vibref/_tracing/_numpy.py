@@ -55,7 +55,8 @@ def is_symbolic(value: Any) -> bool:
 
 def opaque(function: Callable[..., Any], x: Any, *arguments: Any) -> Any:
     """Record function(x, *arguments) as a smooth function that has values but no formula."""
-    return each(lambda u: apply("opaque", (u,), (function, *arguments)), x)
+    call: Any = function, *arguments
+    return each(lambda u: apply("opaque", (u,), call), x)
 
 
 def _plain(value: Any) -> Any:
@@ -245,5 +246,5 @@ SUBSTITUTES: dict[Any, Callable[..., Any]] = {
 }
 
 for _kind in Symbol, Symbols:
-    _kind.__array_ufunc__ = _ufunc  # type: ignore[union-attr, method-assign]
+    _kind.__array_ufunc__ = _ufunc  # type: ignore[method-assign]
     _kind.__array_function__ = _function  # type: ignore[union-attr, method-assign]

@@ -63,7 +63,7 @@ def partials(name: str, numbers: Numbers, operands: Sequence[Any], value: Any) -
     if name == "product":
         return operands[::-1]
     if name in FUNCTIONS:
-        return [FUNCTIONS[name][1](*operands, value)]
+        return [FUNCTIONS[name][1](operands[0], value)]
     (exponent,) = numbers
     if name == "whole power":
         return [exponent * operands[1]]
