@@ -1,4 +1,9 @@
-"""Periodic solutions, their branches, stability and bifurcations (Fey chapters 3 to 5)."""
+"""Periodic solutions, their continuation, stability and bifurcations (Fey chapters 3 to 5).
+
+``solve`` finds one solution by finite differences, harmonic balance or shooting. ``follow`` traces
+a branch by pseudo-arclength continuation, and ``switch`` changes branch at a bifurcation. The
+section "Reading the code" of docs/methods/periodic.md is a map of the modules.
+"""
 
 import lazy_loader
 

@@ -1,8 +1,8 @@
-"""The bifurcations between two neighbouring points of a path (Fey chapter 5).
+"""Detecting and locating the bifurcations within one step of a path (Fey chapter 5).
 
-Each kind has a test function that changes sign there. A fold (saddle-node) is read from the
-tangent, and a branch point from the Jacobian, since on a grid the multiplier passes +1 a little
-elsewhere.
+Each kind has a test function that changes sign there. For a flip (period doubling) and a
+Neimark-Sacker point it is made from the multipliers. A fold (saddle-node) is read from the tangent,
+and a branch point from the Jacobian, since on a grid the multiplier passes +1 slightly elsewhere.
 """
 
 import math
@@ -14,27 +14,27 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from vibref import ConvergenceError
-from vibref._types import Array, ComplexArray
-from vibref.periodic._equations import CORNER, Equations
-from vibref.periodic._orbit import Orbit
+from vibref._types import Array
+from vibref.periodic._continuation import CORNER
+from vibref.periodic._equations import Equations
 from vibref.periodic._path import PathPoint
-from vibref.periodic._scheme import resampled
+from vibref.periodic._symmetry import asymmetric_part, has_odd_model, is_symmetric, parent_kinds
 
 KINDS = ("fold", "flip", "neimark", "symmetry-breaking", "branch point")
-INDIVISIBLE = 20 * CORNER  # a step this short is not halved to tell its bifurcations apart
-LOCATION, LOCATION_ON_CONTACTS = 1e-9, 1e-3  # fractions of a step. On contacts the tests jump.
+INDIVISIBLE = 20 * CORNER  # a step this short may hold a corner, and is not bisected further
+PRECISION = 1e-9  # the fraction of a step to which a bifurcation is located
+PRECISION_ON_CONTACTS = 1e-3  # the fraction on a grid with contacts, where the test functions jump
 UNDAMPED = 1e-8  # two multipliers whose product is this close to 1 are an undamped pair
 INVERSE_ITERATIONS = 8
-SYMMETRIC = 1e-4  # the relative asymmetry below which a motion counts as symmetric,
-MIRRORED, ODD = 1e-3, 1e-9  # and those for the model around it, and for the model as a whole
-AT_REST = 1e-9  # a solution that varies this little, relative to its scale, stands still
-TIP_SLOPE = 0.1  # a tangent with less of the parameter in it may be near the tip of a pitchfork
-ON_PARENT = 1e-6  # a solution that differs this little from its parent is the parent,
-NEAR_PARENT, FAR_FROM_PARENT = 1e-3, 1e-2  # and with these it is about to meet it, or not
+NEAR_TIP = 0.1  # with a lower parameter rate, a point may be near the tip of a pitchfork
+# The norm of the asymmetric part tells how far a solution is from its parent branch:
+ON_PARENT = 1e-6  # below this it lies on the parent,
+NEAR_PARENT = 1e-3  # below this it is about to meet it,
+FAR_FROM_PARENT = 1e-2  # and a step that comes from above this has jumped.
 
 
 class Event(NamedTuple):
-    """A bifurcation at a fraction of a step. It ``merges`` if the path ends on another."""
+    """A bifurcation at a fraction of a step. It ``merges`` if the path ends on its parent."""
 
     fraction: float
     kind: str
@@ -42,44 +42,41 @@ class Event(NamedTuple):
     merges: bool = False
 
 
-def events(a: PathPoint, b: PathPoint, stability: bool) -> list[Event]:
-    """Those between a and b, in order."""
-    turns, crosses = a.tangent.item(-1) * b.tangent.item(-1) < 0, a.orientation != b.orientation
-    if merger := _merger(a, b, turns):
+def find_bifurcations(a: PathPoint, b: PathPoint, stability: bool) -> list[Event]:
+    """Locate the bifurcations in the step from a to b, and return them in the order of travel.
+
+    Without ``stability`` no multipliers are computed, so only folds and branch points are found.
+    """
+    turns = a.tangent.item(-1) * b.tangent.item(-1) < 0
+    if merger := _meeting_with_parent(a, b, turns):
         return [merger]
     found = []
-    if crosses:
+    if a.orientation != b.orientation:
         crossing = _branch_point(a, b, turns)
         if crossing.merges:
             return [crossing]
         if a.equations.grid.resolves(null_vector(a.equations, crossing.point.x)[:-2]):
             found.append(crossing)
     elif turns:
-        fraction, point = locate(a, b, lambda s: s.tangent[-1] / a.metric.norm(s.tangent))
+        fraction, point = locate(a, b, lambda p: p.parameter_rate)
         found.append(Event(fraction, "fold", point))
     if not stability:
         return found
     if a.characteristic[1] * b.characteristic[1] < 0:
-        fraction, point = locate(a, b, lambda s: s.characteristic[1])
+        fraction, point = locate(a, b, lambda p: p.characteristic[1])
         found.append(Event(fraction, "flip", point))
     change = abs(a.unstable_count - b.unstable_count)
-    if change or found:
-        tests = _pairing(a)[0], _pairing(b)[0]
-        if max(map(abs, tests)) <= UNDAMPED:  # an undamped pair keeps this test function at zero
-            found += _leaving_pair(a, b) if change == 2 and not found else []
-        elif tests[0] * tests[1] < 0:
-            fraction, point = locate(a, b, lambda s: _pairing(s)[0])
-            if _pairing(point)[1]:
-                found.append(Event(fraction, "neimark", point))
-    explained = sum(2 if event.kind == "neimark" else 1 for event in found)
-    hidden = change - explained >= 2  # two crossings of one kind have cancelled
-    if hidden and a.metric.norm(b.x - a.x) > INDIVISIBLE:
+    if not (change or found):
+        return found
+    found += _neimark_points(a, b, pair_crosses=change == 2 and not found)
+    unexplained = change - sum(2 if event.kind == "neimark" else 1 for event in found)
+    if unexplained >= 2 and a.metric.norm(b.x - a.x) > INDIVISIBLE:
+        # Two sign changes of one test function have cancelled, so search each half of the step.
         middle = a.between(b, 0.5)
-        halves = enumerate([(a, middle), (middle, b)])
-        return [
+        found = [
             event._replace(fraction=(half + event.fraction) / 2)
-            for half, ends in halves
-            for event in events(*ends, stability)
+            for half, ends in enumerate([(a, middle), (middle, b)])
+            for event in find_bifurcations(*ends, stability)
         ]
     return sorted(found, key=lambda event: event.fraction)
 
@@ -87,27 +84,23 @@ def events(a: PathPoint, b: PathPoint, stability: bool) -> list[Event]:
 def locate(
     a: PathPoint, b: PathPoint, test: Callable[[PathPoint], float]
 ) -> tuple[float, PathPoint]:
-    """The point of the path between a and b where a test function vanishes."""
+    """Find the fraction of a step, and the point, at which a test function vanishes."""
     point = cache(lambda fraction: a.between(b, fraction))
-    precision = LOCATION_ON_CONTACTS if a.equations.grid.has_contacts else LOCATION
+    precision = PRECISION_ON_CONTACTS if a.equations.grid.has_contacts else PRECISION
     try:
         fraction = brentq(lambda s: test(point(s)), 0, 1, xtol=precision, maxiter=60, disp=False)
     except ConvergenceError:
         if a.metric.norm(b.x - a.x) > INDIVISIBLE:
             raise
-        fraction = float(abs(test(b)) < abs(test(a)))  # the step turns a corner
+        fraction = float(abs(test(b)) < abs(test(a)))  # the step turns a corner: take an end
     return fraction, point(fraction)
 
 
-def _asymmetry(states: Array) -> Array:
-    """The part of a motion that breaks q(t + T/2) = -q(t), about the mean."""
-    half = (len(states) + 1) // 2
-    even = resampled(states, 2 * half)
-    return np.asarray((even[:half] + even[half:]) / 2 - states.sum(axis=0) / len(states))
-
-
 def null_vector(equations: Equations, x: Array, alternating: bool = False) -> Array:
-    """That of the Jacobian, by inverse iteration. After a flip, it changes sign every half."""
+    """Find the null vector of a nearly singular Jacobian, by inverse iteration.
+
+    With ``alternating`` it must change sign after half the period, as it does at a flip.
+    """
     linear, grid = equations.linearise(x, slope=False), equations.grid
     z = np.sin(np.arange(1, len(x) - 1) ** 2.0)  # a fixed start that favours no direction
     for _ in range(INVERSE_ITERATIONS):
@@ -120,9 +113,34 @@ def null_vector(equations: Equations, x: Array, alternating: bool = False) -> Ar
     return np.asarray(null)
 
 
-def _pairing(point: PathPoint) -> tuple[float, bool]:
-    """A function that vanishes where μ_i μ_j = 1, and whether the nearest such pair is complex."""
-    values: ComplexArray = point.orbit.multipliers.values
+def _neimark_points(a: PathPoint, b: PathPoint, pair_crosses: bool) -> list[Event]:
+    """Locate where a complex pair of multipliers crosses the unit circle, if one does."""
+    tests = _neimark_test(a)[0], _neimark_test(b)[0]
+    if max(map(abs, tests)) > UNDAMPED:
+        if tests[0] * tests[1] >= 0:
+            return []
+        fraction, point = locate(a, b, lambda p: _neimark_test(p)[0])
+        return [Event(fraction, "neimark", point)] if _neimark_test(point)[1] else []
+    if not pair_crosses:
+        return []
+    # An undamped pair keeps that test function at zero, so bisect on the modulus instead.
+    rank = min(a.unstable_count, b.unstable_count)
+
+    def side_of_circle(point: PathPoint) -> float:
+        multipliers = point.orbit.multipliers
+        return float(np.sign(abs(multipliers.values[rank]) - 1 - multipliers.margin))
+
+    fraction, point = locate(a, b, side_of_circle)
+    outside = max(a, b, key=side_of_circle).orbit.multipliers.values[rank]
+    return [Event(fraction, "neimark", point)] if outside.imag else []
+
+
+def _neimark_test(point: PathPoint) -> tuple[float, bool]:
+    """Return the least |μ_i μ_j - 1|, with the sign of the product of all those factors.
+
+    It also vanishes for two real multipliers, so the second result tells whether they are complex.
+    """
+    values = point.orbit.multipliers.values
     if len(values) < 2:
         return 1.0, False
     i, j = np.triu_indices(len(values), 1)
@@ -133,126 +151,66 @@ def _pairing(point: PathPoint) -> tuple[float, bool]:
     return float(sign * abs(factors[nearest])), bool(one.imag != 0 and one == other.conjugate())
 
 
-def _leaving_pair(a: PathPoint, b: PathPoint) -> list[Event]:
-    """The Neimark point, if any, where the modulus of one more multiplier comes to exceed 1."""
-    rank = min(end.unstable_count for end in (a, b))
-
-    def excess(point: PathPoint) -> float:
-        multipliers = point.orbit.multipliers
-        return float(np.sign(abs(multipliers.values[rank]) - 1 - multipliers.margin))
-
-    fraction, point = locate(a, b, excess)
-    outside = max(a, b, key=excess).orbit.multipliers.values[rank]
-    return [Event(fraction, "neimark", point)] if outside.imag else []
-
-
 def _branch_point(a: PathPoint, b: PathPoint, turns: bool) -> Event:
-    """The corrector is singular here. The step is short, so its cubic serves for the path."""
-    equations = a.equations
+    """Locate and classify the point where the path crosses another.
+
+    The corrector is singular there, but the step is short, so its cubic stands in for the path.
+    If the parameter ``turns`` as well, the path is the side branch of a pitchfork, at its tip.
+    """
 
     @cache
-    def jacobian(fraction: float) -> tuple[float, float]:
-        linear = equations.linearise(a.towards(b, fraction), slope=False)
-        return linear.sign(), linear.logarithm()
+    def sign_and_logarithm(fraction: float) -> tuple[float, float]:
+        linear = a.equations.linearise(a.interpolate(b, fraction), slope=False)
+        return linear.determinant_sign(), linear.log_determinant()
 
-    def determinant(fraction: float) -> float:
-        sign, size = jacobian(fraction)
-        return sign * math.exp(min(size - jacobian(0)[1], 50))
+    def determinant(fraction: float) -> float:  # relative to that at a, and kept from overflow
+        sign, logarithm = sign_and_logarithm(fraction)
+        return sign * math.exp(min(logarithm - sign_and_logarithm(0)[1], 50))
 
-    fraction: float
+    def retreat(fraction: float) -> float:  # this is least where the parameter turns
+        change = (a.interpolate(b, fraction)[-1] - a.parameter) / a.metric.span
+        return float(-change if a.parameter_rate > 0 else change)
+
     if turns:
-        sense = math.copysign(1, a.tangent[-1]) / a.metric.scales[2]
-        fraction = minimize_scalar(
-            lambda s: sense * (a.x[-1] - a.towards(b, s)[-1]), bounds=(0, 1)
-        ).x
+        fraction = float(minimize_scalar(retreat, bounds=(0, 1)).x)
     elif determinant(0) * determinant(1) < 0:
         fraction = brentq(determinant, 0, 1, xtol=1e-7, disp=False)
     else:
         fraction = float(abs(determinant(1)) < abs(determinant(0)))
-    x = a.towards(b, fraction)
-    chord = b.x - a.x
-    chord[-1] *= not turns  # at the tip of a pitchfork the parameter stands still
-    point = PathPoint(equations, x, chord / a.metric.norm(chord), a.metric, a.sign)
-    if not turns:
-        kind = "symmetry-breaking" if _symmetric(point) else "branch point"
-        return Event(fraction, kind, point)
-    # At the tip of a pitchfork, what sets this path apart from its parent changes sign.
-    for kind in _parents(a):
-        if np.vdot(_distinction(a, kind), _distinction(b, kind)) < 0:
+    x, chord = a.interpolate(b, fraction), b.x - a.x
+    chord[-1] *= not turns  # at the tip the parameter is stationary
+    point = PathPoint(a.equations, x, chord / a.metric.norm(chord), a.metric, a.determinant_sign)
+    if not turns and is_symmetric(point):
+        return Event(fraction, "symmetry-breaking", point)
+    for kind in parent_kinds(a) if turns else ():  # the asymmetric part changes sign at a tip
+        if np.vdot(asymmetric_part(a, kind), asymmetric_part(b, kind)) < 0:
             return Event(fraction, kind, point, merges=True)
     return Event(fraction, "branch point", point)
 
 
-def _symmetric(point: PathPoint) -> bool:
-    """Whether the solution moves, and it and the model are mirrored half a period later."""
-    if _stands_still(point):
-        return False
-    orbit = point.orbit
-    q, centre = orbit.displacement, orbit.states.mean(axis=0)
-    if np.linalg.norm(_asymmetry(q)) > SYMMETRIC * np.linalg.norm(q - q.mean(axis=0)):
-        return False
-    offsets = 0.7 * (orbit.states[:: max(1, len(q) // 4)] - centre) + 0.1 * q.std(axis=0).max()
-    return _mirror_error(orbit, centre, offsets) < MIRRORED
+def _meeting_with_parent(a: PathPoint, b: PathPoint, turns: bool) -> Event | None:
+    """Detect that the path ends on its parent. Beyond, it would follow that or retrace itself.
 
-
-def _stands_still(point: PathPoint) -> bool:
-    """Whether the solution is constant but for rounding, which has no symmetry to speak of."""
-    q, size = point.orbit.displacement, point.equations.size(point.x[:-2])
-    return bool(
-        np.ptp(q, axis=0).max() * size <= AT_REST * np.abs(q).max() * point.metric.scales[0]
-    )
-
-
-def _odd(orbit: Orbit) -> bool:
-    """Whether the model is mirrored about the origin half a period later, well beyond the orbit."""
-    offsets = 3 * orbit.states[:: max(1, len(orbit.states) // 8)]
-    return _mirror_error(orbit, np.zeros(offsets.shape[1]), offsets) < ODD
-
-
-def _mirror_error(orbit: Orbit, centre: Array, offsets: Array) -> float:
-    one = np.array([orbit.model.rate(0.0, centre + offset) for offset in offsets])
-    other = np.array([orbit.model.rate(orbit.period / 2, centre - offset) for offset in offsets])
-    return float(np.linalg.norm(one + other) / size) if (size := np.linalg.norm(one)) else math.inf
-
-
-def _merger(a: PathPoint, b: PathPoint, turns: bool) -> Event | None:
-    """Where a path meets its parent, it must go on neither along that nor along its own copy.
-
-    On a grid with contacts they meet at a corner. Elsewhere they meet at the tip of a pitchfork,
-    so close to which rounding can put the turn and the crossing into different steps.
+    On a grid with contacts the two meet at a corner. Otherwise they meet at the tip of a
+    pitchfork, where round-off can put the turn and the crossing into different steps.
     """
     has_contacts = a.equations.grid.has_contacts
-    slope = min(abs(a.tangent.item(-1)), abs(b.tangent.item(-1))) / a.metric.scales[2]
-    if not (has_contacts or turns or slope < TIP_SLOPE):  # at a tip, the parameter stands still
+    if not (has_contacts or turns or min(abs(a.parameter_rate), abs(b.parameter_rate)) < NEAR_TIP):
         return None
-    for kind in _parents(a):
-        before = _distinction(a, kind)
+    for kind in parent_kinds(a):
+        before = asymmetric_part(a, kind)
         if (old := np.linalg.norm(before)) <= ON_PARENT:
             continue
-        after = _distinction(b, kind)
+        after = asymmetric_part(b, kind)
         new = np.linalg.norm(after)
-        meets = (
-            new < old / 2 if has_contacts else np.vdot(before, after) < 0 or (turns and new < old)
-        )
-        if not (meets and min(old, new) < NEAR_PARENT):
+        passes_tip = np.vdot(before, after) < 0 or (turns and new < old)
+        if not ((new < old / 2 if has_contacts else passes_tip) and min(old, new) < NEAR_PARENT):
             continue
-        if kind == "symmetry-breaking" and not _odd(a.orbit):
-            continue  # the motion may look symmetric, as when it leaves a one-sided stop
+        if kind == "symmetry-breaking" and not has_odd_model(a.orbit):
+            continue  # the motion may look symmetric, as when it leaves a one-sided spring
         if not has_contacts:
             return _branch_point(a, b, turns=True)._replace(kind=kind, merges=True)
         if old > FAR_FROM_PARENT:
             raise ConvergenceError("the step jumps to another branch")
         return Event(1.0, kind, b, merges=True)
     return None
-
-
-def _parents(point: PathPoint) -> list[str]:
-    """The bifurcations from which a solution may have sprung."""
-    return ["flip"] * (point.equations.grid.subharmonic % 2 == 0) + ["symmetry-breaking"]
-
-
-def _distinction(point: PathPoint, kind: str) -> Array:
-    """What sets a solution apart from its parent at such a bifurcation, relative to its size."""
-    q = point.orbit._motion.periodic[:, : point.orbit._size] * (not _stands_still(point))
-    part = np.subtract(*np.split(q, 2)) / 2 if kind == "flip" else _asymmetry(q)
-    return np.asarray(part / (np.linalg.norm(q) or 1.0))

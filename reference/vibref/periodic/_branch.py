@@ -16,6 +16,10 @@ from vibref.periodic._newton import newton
 from vibref.periodic._orbit import Orbit
 from vibref.periodic._path import PathPoint
 
+PROBE = 1e-3  # the fraction of the first or last step over which the slope of the peak is taken
+FLAT = 1e-10  # a peak that rises by less than this fraction over that distance is constant
+Step = tuple[PathPoint, PathPoint]
+
 
 @dataclass(frozen=True, eq=False)
 class Bifurcation:
@@ -29,7 +33,7 @@ class Bifurcation:
     parameter : float
         The value of the family's parameter there.
     index : int
-        Its number among the points of its branch.
+        Its index among the points of its branch.
     orbit : Orbit
         The solution there.
     """
@@ -38,8 +42,8 @@ class Bifurcation:
     parameter: float
     index: int
     orbit: Orbit = field(repr=False)
-    _station: PathPoint = field(repr=False)
-    _merges: bool = field(repr=False)
+    _point: PathPoint = field(repr=False)
+    _merges: bool = field(repr=False)  # whether the branch ends here, on its parent
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,33 +53,35 @@ class Branch:
     Attributes
     ----------
     ending : str
-        "stop" or "back" at those limits, "closed" back at the start, "merged" on the branch from
-        which this one springs, "equilibrium" where an autonomous orbit has shrunk to a point (a
-        Hopf bifurcation), or "bifurcation" at one that was asked for. Only the branch in a
-        ConvergenceError is "stalled".
+        Why the branch ends. It is "stop" or "back" at the limit of that name, "closed" if it has
+        returned to its start, "merged" if it has met the branch from which it springs,
+        "equilibrium" if an autonomous orbit has shrunk to a point (a Hopf bifurcation), and
+        "bifurcation" at one that ``until`` names. Only the branch in a ConvergenceError is
+        "stalled".
     bifurcations : tuple of Bifurcation
-        In the order of travel.
+        The bifurcations in the order of travel. Each is also a point of the branch.
     angles : ndarray, shape (steps, 3)
-        A row (r, β1, β2) for the end of each step, with the angles of ``Steps`` in degrees.
+        For each step, the parameter at its end, and the angles β1 and β2 in degrees between its
+        chord and the tangent at its start (see ``Steps``).
     """
 
     ending: str
     bifurcations: tuple[Bifurcation, ...]
     angles: Array = field(repr=False)
-    _stations: tuple[PathPoint, ...] = field(repr=False)
+    _points: tuple[PathPoint, ...] = field(repr=False)
 
     def __len__(self) -> int:
-        return len(self._stations)
+        return len(self._points)
 
     @property
     def parameters(self) -> Array:
         """The parameter at each point."""
-        return np.array([point.parameter for point in self._stations])
+        return np.array([point.parameter for point in self._points])
 
     @property
     def orbits(self) -> tuple[Orbit, ...]:
         """The solution at each point."""
-        return tuple(point.orbit for point in self._stations)
+        return tuple(point.orbit for point in self._points)
 
     @property
     def multipliers(self) -> ComplexArray:
@@ -89,14 +95,14 @@ class Branch:
 
     @property
     def stable_steps(self) -> NDArray[np.bool_]:
-        """Whether the stretch from each point to the next is stable."""
-        marked, stable = {point.index for point in self.bifurcations}, []
-        for k, (here, there) in enumerate(pairwise(self._stations)):
-            witness = there if k in marked else here
-            if k in marked and k + 1 in marked:
+        """Whether the branch is stable between each point and the next, shape (points - 1,)."""
+        singular, stable = {point.index for point in self.bifurcations}, []
+        for k, (here, there) in enumerate(pairwise(self._points)):
+            regular = there if k in singular else here
+            if k in singular and k + 1 in singular:
                 with suppress(ConvergenceError):
-                    witness = here.between(there, 0.5)
-            stable.append(witness.orbit.stable)
+                    regular = here.between(there, 0.5)
+            stable.append(regular.orbit.stable)
         return np.array(stable, dtype=bool)
 
     def peaks(self, at: int | ArrayLike = 0) -> Array:
@@ -121,21 +127,21 @@ class Branch:
         return [point for point in self.bifurcations if point.kind == kind]
 
     def values(self, kind: str) -> Array:
-        """The parameter at the bifurcations of one kind, ascending."""
+        """Return the parameter at the bifurcations of one ``kind``, in ascending order."""
         return np.sort([point.parameter for point in self.find(kind)])
 
     def at(self, value: float) -> list[Orbit]:
-        """Every solution of the branch at one value of the parameter, in the order of travel."""
-        value, points = _require.real("value", value), self._stations
-        gaps, orbits = self.parameters - value, []
+        """Find every solution at one ``value`` of the parameter, in the order of travel."""
+        value, points = _require.real("value", value), self._points
+        offsets, orbits = self.parameters - value, []
         closed = self.ending == "closed"
-        if closed and gaps[0] == 0:
-            gaps[-1] = 0.0
+        if closed and offsets[0] == 0:  # the last point is the first again, but for round-off
+            offsets[-1] = 0.0
         for k, point in enumerate(points[: -1 if closed else None]):
-            if gaps[k] == 0:
+            if offsets[k] == 0:
                 orbits.append(point.orbit)
-            elif k + 1 < len(gaps) and gaps[k] * gaps[k + 1] < 0:
-                x = locate(point, points[k + 1], lambda s: s.parameter - value)[1].x
+            elif k + 1 < len(offsets) and offsets[k] * offsets[k + 1] < 0:
+                x = locate(point, points[k + 1], lambda p: p.parameter - value)[1].x
                 x = newton(point.equations, np.r_[x[:-1], value])
                 orbits.append(point.equations.orbit(x))
         return orbits
@@ -153,14 +159,31 @@ class Branch:
         ndarray, shape (resonances, 2)
             The parameter and the peak displacement of each, in the order of travel.
         """
-        peaks = self.peaks(at)
-        tops = 1 + np.flatnonzero((peaks[1:-1] > peaks[:-2]) & (peaks[1:-1] >= peaks[2:]))
-        return np.reshape([self._summit(int(top), at) for top in tops], (-1, 2))
+        steps, peaks = list(pairwise(self._points)), self.peaks(at)
+        rises = np.diff(peaks) > 0
+        around = [steps[k : k + 2] for k in np.flatnonzero(rises[:-1] & ~rises[1:])]
+        if self.ending == "closed":
+            around = [[steps[-1], steps[0]]] * bool(rises[-1] and not rises[0]) + around
+        elif steps:  # a maximum within the first or the last step does not show in the points
+            if not rises[0] and _rises_inwards(steps[0], 0, at):
+                around.insert(0, steps[:1])
+            if rises[-1] and _rises_inwards(steps[-1], 1, at):
+                around.append(steps[-1:])
+        return np.reshape([_highest_peak(chosen, at) for chosen in around], (-1, 2))
 
-    def _summit(self, top: int, at: int | ArrayLike) -> tuple[float, float]:
-        before, here, after = self._stations[top - 1 : top + 2]
-        point = cache(lambda s: here.between(after, s) if s > 0 else before.between(here, 1 + s))
-        best = minimize_scalar(
-            lambda s: -point(s).orbit.peak(at), bounds=(-1, 1), options={"xatol": 1e-4}
-        )
-        return point(best.x).parameter, -float(best.fun)
+
+def _rises_inwards(step: Step, end: int, at: int | ArrayLike) -> bool:
+    """Tell whether the peak grows from one end of a step (0 or 1) towards the other."""
+    with suppress(ConvergenceError):  # the end may be a branch point
+        inside = PathPoint.between(*step, abs(end - PROBE))
+        return inside.orbit.peak(at) > (1 + FLAT) * step[end].orbit.peak(at)
+    return False
+
+
+def _highest_peak(steps: list[Step], at: int | ArrayLike) -> tuple[float, float]:
+    """Maximise the peak over one step or two. Return the parameter and the peak there."""
+    point = cache(lambda s: PathPoint.between(*steps[int(s)], s % 1))
+    best = minimize_scalar(
+        lambda s: -point(s).orbit.peak(at), bounds=(0, len(steps)), options={"xatol": 1e-4}
+    )
+    return point(best.x).parameter, -float(best.fun)

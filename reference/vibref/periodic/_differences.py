@@ -7,8 +7,8 @@ import numpy as np
 from vibref import InputError, _require
 from vibref._types import Array
 from vibref.oscillators import Oscillator
-from vibref.periodic._linear import CyclicFactors
-from vibref.periodic._scheme import Grid, Linearisation, Model, Motion, Scheme, resampled
+from vibref.periodic._lu import CyclicFactors
+from vibref.periodic._scheme import Grid, Model, Motion, ResidualAndJacobian, Scheme, resampled
 
 # For each order, the weights of the points in q' Δt and in q'' Δt²
 STENCILS = {
@@ -28,7 +28,7 @@ class Differences(Scheme):
     Parameters
     ----------
     points : int
-        Those in one period of the load, so a 1/n subharmonic gets n times as many.
+        The number of points in one period of the load. A 1/n subharmonic gets n times as many.
     order : {2, 4}
         The error falls as the time step to this power, if the forces are smooth.
     """
@@ -49,32 +49,32 @@ class Differences(Scheme):
 
 
 class DifferenceGrid(Grid):
-    """z holds the displacements at all points: Fey (3.21)."""
+    """The finite difference equations. z holds the displacements at all points: Fey (3.21)."""
 
     def __init__(self, model: Model, motion: Motion, points: int, order: int) -> None:
-        size = len(motion.advance) // 2
+        size = len(motion.rotation) // 2
         super().__init__(model, motion, points, 3 * (order + 1) * points * size**2, order)
         self.stencil, self.weights = STENCILS[order], self.mass / points
-        self._scaled: tuple[float, Array] = 0.0, self.stencil
-        reaches = size * (np.arange(order + 1)[:, None] - order // 2)
-        self.neighbours = (np.arange(points * size) + reaches) % (points * size)  # entries of z
+        self._scaled_stencil: tuple[float, Array] = 0.0, self.stencil  # for the last period
+        offsets = size * (np.arange(order + 1)[:, None] - order // 2)
+        self.neighbours = (np.arange(points * size) + offsets) % (points * size)  # indices into z
 
     def pack(self, periodic: Array) -> Array:
         return resampled(periodic, self.points)[:, : self.size].ravel()
 
     def periodic_motion(self, period: float, z: Array) -> Array:
-        rises = z.take(self.neighbours)
-        rises -= z  # exact, which keeps a fine grid's digits
+        differences = z.take(self.neighbours)
+        differences -= z  # this is exact, so a fine grid loses no digits to cancellation
         motion = np.empty((3, len(z)))
         motion[0] = z
-        self._stencil(period).dot(rises, motion[1:])
+        self._stencil(period).dot(differences, motion[1:])
         return motion.reshape(3, self.points, self.size)
 
     def residual(self, model: Oscillator, period: float, z: Array) -> Array:
-        return self.imbalance(model, self.motion(period, z)).ravel()
+        return self.force_residual(model, self.motion(period, z)).ravel()
 
     def blocks(self, model: Oscillator, period: float, by_q: Array, by_v: Array) -> Array:
-        """The derivative of the equation at each point by the displacements of each neighbour."""
+        """Differentiate the equation at each point with respect to each neighbour's q."""
         factors = np.empty((2, *by_v.shape))
         np.add(model.damping, by_v, out=factors[0])
         factors[1] = model.mass
@@ -83,17 +83,17 @@ class DifferenceGrid(Grid):
         diagonal += model.stiffness + by_q
         return np.asarray(blocks)
 
-    def linearise(self, model: Oscillator, period: float, z: Array) -> Linearisation:
+    def linearise(self, model: Oscillator, period: float, z: Array) -> ResidualAndJacobian:
         motion = self.motion(period, z)
         by_q, by_v = model.derivatives(motion[0], motion[1])
         return (
-            self.imbalance(model, motion).ravel(),
+            self.force_residual(model, motion).ravel(),
             CyclicFactors(self.blocks(model, period, by_q, by_v)),
             lambda: self.by_period(model, period, motion, by_v).ravel(),
         )
 
     def resolves(self, z: Array) -> bool:
-        """A stiff mode can resonate as a saw-tooth from point to point, which no damper feels."""
+        """Refuse a saw-tooth from point to point. It has no velocity, so it resonates undamped."""
         return bool(np.roll(z, self.size) @ self.weigh(z) > 0)
 
     def time_derivative(self, model: Oscillator, period: float, z: Array) -> Array:
@@ -111,7 +111,7 @@ class DifferenceGrid(Grid):
 
     def _stencil(self, period: float) -> Array:
         """The weights of the neighbours in q' and in q''."""
-        if period != self._scaled[0]:
+        if period != self._scaled_stencil[0]:
             rate = self.points / period
-            self._scaled = period, self.stencil * [[rate], [rate * rate]]
-        return self._scaled[1]
+            self._scaled_stencil = period, self.stencil * [[rate], [rate * rate]]
+        return self._scaled_stencil[1]

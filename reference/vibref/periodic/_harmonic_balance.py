@@ -1,5 +1,6 @@
 """Harmonic balance, with the nonlinear forces sampled in time (Fey appendix E)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,13 +9,13 @@ import numpy as np
 from vibref import InputError, _require
 from vibref._types import Array, Indices
 from vibref.oscillators import Oscillator
-from vibref.periodic._linear import Factors
-from vibref.periodic._scheme import Grid, Linearisation, Model, Motion, Scheme, resampled
+from vibref.periodic._lu import Factors
+from vibref.periodic._scheme import Grid, Model, Motion, ResidualAndJacobian, Scheme, resampled
 
 
 @dataclass(frozen=True)
 class HarmonicBalance(Scheme):
-    """Harmonic balance: a Fourier series whose own harmonics of the equation of motion vanish.
+    """Harmonic balance: a Fourier series that satisfies the equation of motion in each harmonic.
 
     The forces are evaluated in time (the alternating frequency-time method), and the multipliers
     are found as for ``Differences`` of order 4.
@@ -26,7 +27,8 @@ class HarmonicBalance(Scheme):
         keeps just those multiples of the solution's own frequency: (1, 3) is Fey (E.2), or (E.5)
         for a 1/3 subharmonic.
     points : int, optional
-        The samples in each period of the load: by default 256, or 8 for each harmonic.
+        The number of samples in each period of the load. The default is 8 for each harmonic, and
+        at least 256.
     """
 
     harmonics: int | Sequence[int] = 15
@@ -50,40 +52,39 @@ class HarmonicBalance(Scheme):
         if points * motion.subharmonic <= 2 * kept[-1]:
             least = 2 * kept[-1] // motion.subharmonic
             raise InputError(f"points must exceed {least} for these harmonics")
-        return FourierGrid(model, motion, points * motion.subharmonic, kept.astype(float))
+        return FourierGrid(model, motion, points * motion.subharmonic, kept)
 
     def _refined(self, model: Model, subharmonic: int) -> "HarmonicBalance":
         kept, points = self._kept(subharmonic)
-        highest = -(-int(kept[-1]) // subharmonic)
+        highest = math.ceil(kept[-1] / subharmonic)
         harmonics = highest + max(6, highest // 2)
-        return HarmonicBalance(harmonics, points * max(2, -(-8 * harmonics // points)))
+        return HarmonicBalance(harmonics, points * max(2, math.ceil(8 * harmonics / points)))
 
     def _kept(self, subharmonic: int) -> tuple[Indices, int]:
-        """The multiples of the solution's own frequency, and the points in a load period."""
+        """Return the kept multiples of the solution's frequency, and the points a load period."""
         given = self.harmonics
         kept = np.arange(given * subharmonic + 1) if isinstance(given, int) else np.array(given)
-        return kept, self.points or max(256, 8 * -(-int(kept[-1]) // subharmonic))
+        return kept, self.points or max(256, 8 * math.ceil(kept[-1] / subharmonic))
 
 
 class FourierGrid(Grid):
-    """z holds a row of coefficients for each cosine, and then for each sine."""
+    """The harmonic balance equations. z holds the coefficients of the cosines, then the sines."""
 
-    def __init__(self, model: Model, motion: Motion, points: int, kept: Array) -> None:
-        orders, size = np.r_[kept, kept[kept > 0]], len(motion.advance) // 2
+    def __init__(self, model: Model, motion: Motion, points: int, kept: Indices) -> None:
+        orders, size = np.r_[kept, kept[kept > 0]], len(motion.rotation) // 2
         super().__init__(model, motion, points, len(orders) * size**2 * points, 4)
-        angles = np.outer(2 * np.pi / points * np.arange(points), orders)
-        angles[:, len(kept) :] -= np.pi / 2
-        turns = 2 * np.pi * orders
-        self.basis = np.array(
-            [np.cos(angles), -turns * np.sin(angles), -(turns**2) * np.cos(angles)]
-        )
+        # basis[k] samples the k-th derivative of each cosine and sine, for a period of 1.
+        roots = np.exp(2j * np.pi / points * np.arange(points))
+        waves, rates = roots[np.outer(np.arange(points), orders) % points], 2 * np.pi * orders
+        waves[:, len(kept) :] *= -1j
+        self.basis = np.array([waves.real, -rates * waves.imag, -(rates**2) * waves.real])
         mean_squares = np.where(orders > 0, 0.5, 1.0)
         self.weights, self.ones = np.repeat(mean_squares, size), np.ones(points)
         self.projection = self.basis[0].T / (points * mean_squares[:, None])
-        # The linear part couples a cosine only to itself and to its sine.
-        operators = self.projection @ self.basis
-        self.coupled = np.nonzero(orders[:, None] == orders)
-        self.operators = operators[:, *self.coupled].T
+        # The linear terms couple a cosine only to itself and to its sine, with these factors.
+        self.coupled = rows, columns = np.nonzero(orders[:, None] == orders)
+        quadrature = np.sign(columns - rows) * rates[rows]
+        self.operators = np.c_[rows == columns, quadrature, -(rates[rows] ** 2) * (rows == columns)]
 
     def pack(self, periodic: Array) -> Array:
         return np.ravel(self.projection @ resampled(periodic, self.points)[:, : self.size])
@@ -95,9 +96,9 @@ class FourierGrid(Grid):
         return np.asarray(motion)
 
     def residual(self, model: Oscillator, period: float, z: Array) -> Array:
-        return self._projected(self.imbalance(model, self.motion(period, z)))
+        return self._projected(self.force_residual(model, self.motion(period, z)))
 
-    def linearise(self, model: Oscillator, period: float, z: Array) -> Linearisation:
+    def linearise(self, model: Oscillator, period: float, z: Array) -> ResidualAndJacobian:
         motion, size, (rows, columns) = self.motion(period, z), self.size, self.coupled
         linear = np.array([model.stiffness, model.damping / period, model.mass / period**2])
         matrix = np.zeros((len(z) // size, size) * 2)
@@ -110,7 +111,7 @@ class FourierGrid(Grid):
                 weighted = self.projection * (entries[:, entry] / period**k)
                 matrix[:, entry // size, :, entry % size] += weighted.dot(self.basis[k])
         return (
-            self._projected(self.imbalance(model, motion)),
+            self._projected(self.force_residual(model, motion)),
             Factors(matrix.reshape(len(z), len(z))),
             lambda: self._projected(self.by_period(model, period, motion, derivatives[1])),
         )

@@ -1,4 +1,4 @@
-"""A periodic solution."""
+"""A periodic solution, and what can be computed from it."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,15 +11,15 @@ from vibref._types import Array, ComplexArray, Indices
 from vibref.oscillators import Oscillator
 from vibref.oscillators._elements import Local
 from vibref.oscillators._equations import Equations
-from vibref.periodic._scheme import Discretisation, Model, Motion, Scheme, ramp
+from vibref.periodic._scheme import Discretisation, Grid, Model, Motion, Scheme, uniform_rotation
 
 PEAK_TOLERANCE = 1e-8  # the relative error of interpolation above which an interval is subdivided
-SUBINTERVALS, SUBDIVISIONS = 32, 5
+SUBINTERVALS, SUBDIVISIONS = 32, 5  # it is cut into this many parts, at most this many times
 
 
 @dataclass(frozen=True)
 class ErrorEstimate:
-    """How far an orbit lies from the same orbit by a much finer scheme.
+    """The errors of an orbit, estimated by solving again with a much finer scheme.
 
     Each entry is infinite if the finer scheme finds no solution nearby.
 
@@ -61,11 +61,13 @@ class Orbit:
     subharmonic: int
     _grid: Discretisation = field(repr=False)
     _z: Array = field(repr=False)
-    _automatic: bool = field(default=False, repr=False)  # whether the scheme was left to us
+    _automatic: bool = field(default=False, repr=False)  # whether the user named no scheme
 
     @cached_property
     def states(self) -> Array:
-        """A row of displacements and velocities for each of the ``times``."""
+        """The state at each of the ``times``: displacements and velocities, in m and m/s."""
+        if not isinstance(self._grid, Grid):  # shooting integrates the model for them
+            self._check_model()
         return self._grid.states(self.model, self.period, self._z)
 
     @property
@@ -86,7 +88,7 @@ class Orbit:
     @property
     def turns(self) -> Indices:
         """The whole turns that each displacement makes in a period: 0 but for a rotating angle."""
-        return np.rint(self._grid.advance[: self._size] / (2 * np.pi)).astype(int)
+        return np.rint(self._grid.rotation[: self._size] / (2 * np.pi)).astype(int)
 
     @property
     def section(self) -> Array:
@@ -95,7 +97,8 @@ class Orbit:
 
     @cached_property
     def multipliers(self) -> floquet.Multipliers:
-        """The Floquet multipliers (Fey 4.6). That along an autonomous orbit is set apart."""
+        """The Floquet multipliers (Fey 4.6). The trivial one of an autonomous orbit is apart."""
+        self._check_model()
         return self._grid.multipliers(self.model, self.period, self._z)
 
     @property
@@ -109,9 +112,9 @@ class Orbit:
 
         They hold at fixed parameters, so they are large close to a fold.
         """
-        from vibref.periodic._accuracy import estimate
+        from vibref.periodic._error_estimate import estimate_error
 
-        return estimate(self)
+        return estimate_error(self)
 
     def peak(self, at: int | ArrayLike = 0) -> float:
         """Find the largest absolute value of a displacement y, between the samples too.
@@ -126,7 +129,7 @@ class Orbit:
         float
             In m.
         """
-        states = np.vstack([self.states, self.states[0] + self._grid.advance])
+        states = np.vstack([self.states, self.states[0] + self._grid.rotation])
         times = self.period / len(self.states) * np.arange(len(states), dtype=float)
         return self._peak(self._weights(at), times, states, SUBDIVISIONS)
 
@@ -150,13 +153,17 @@ class Orbit:
 
     @property
     def _size(self) -> int:
-        return self.model.size if isinstance(self.model, Oscillator) else len(self._grid.advance)
+        return self.model.size if isinstance(self.model, Oscillator) else len(self._grid.rotation)
 
     @property
     def _motion(self) -> Motion:
-        advance, states = self._grid.advance, self.states
-        periodic = states - ramp(advance, len(states)) if advance.any() else states
-        return Motion(periodic, self.period, self.subharmonic, advance)
+        rotation, states = self._grid.rotation, self.states
+        periodic = states - uniform_rotation(rotation, len(states)) if rotation.any() else states
+        return Motion(periodic, self.period, self.subharmonic, rotation)
+
+    def _check_model(self) -> None:
+        if self._grid.check_model:
+            self._grid.check_model()
 
     def _weights(self, at: int | ArrayLike) -> Array:
         return Local(at=at).weights(self._size)
@@ -164,26 +171,23 @@ class Orbit:
     def _velocity(self, times: Array, states: Array) -> Array:
         if isinstance(self.model, Oscillator):
             return states[:, self.model.size :]
+        self._check_model()
         return Equations(self.model, self._size).rates(times, states)
 
-    def _peak(self, row: Array, times: Array, states: Array, subdivisions: int) -> float:
-        """By Hermite's cubic. Where that is too coarse, shooting integrates the interval anew."""
-        y = states[:, : len(row)] @ row
-        rise = self._velocity(times, states) @ row * (times[1] - times[0])
-        before = np.flatnonzero(rise[:-1] * rise[1:] < 0)
-        a, rise_a, b, rise_b = y[before], rise[before], y[before + 1], rise[before + 1]
-        extremes = np.abs(_hermite(a, rise_a, b, rise_b, rise_a / (rise_a - rise_b)))
-        largest = float(np.abs(y).max())
-        if subdivisions and np.abs(np.diff(rise, 3)).max() / 384 > PEAK_TOLERANCE * largest:
-            for k in np.flatnonzero(extremes + np.abs(rise_a - rise_b) >= largest):
-                finer = np.linspace(times[before[k]], times[before[k] + 1], SUBINTERVALS + 1)
-                inside = self._grid.subdivided(self.model, states[before[k]], finer)
+    def _peak(self, weights: Array, times: Array, states: Array, subdivisions: int) -> float:
+        """Interpolate each extreme by a Hermite cubic, or integrate anew if that is too coarse."""
+        y = states[:, : len(weights)] @ weights
+        slopes = self._velocity(times, states) @ weights * (times[1] - times[0])
+        starts = np.flatnonzero(slopes[:-1] * slopes[1:] < 0)  # of the intervals with an extreme
+        first, last, change = slopes[starts], slopes[starts + 1], y[starts + 1] - y[starts]
+        s = first / (first - last)  # the fraction of the interval at which the slope vanishes
+        bulge = s * (1 - s) * ((1 - s) * (first - change) - s * (last - change))
+        extremes, largest = np.abs(y[starts] + s * change + bulge), float(np.abs(y).max())
+        # The error of the cubic is at most Δt⁴ y⁗ / 384.
+        if subdivisions and np.abs(np.diff(slopes, 3)).max() / 384 > PEAK_TOLERANCE * largest:
+            for k in np.flatnonzero(extremes + np.abs(first - last) >= largest):
+                finer = np.linspace(times[starts[k]], times[starts[k] + 1], SUBINTERVALS + 1)
+                inside = self._grid.states_between(self.model, states[starts[k]], finer)
                 if inside is not None:
-                    extremes[k] = self._peak(row, finer, inside, subdivisions - 1)
+                    extremes[k] = self._peak(weights, finer, inside, subdivisions - 1)
         return float(extremes.max(initial=largest))
-
-
-def _hermite(a: Array, rise_a: Array, b: Array, rise_b: Array, fraction: float | Array) -> Array:
-    """The cubic from a at the fraction 0 to b at the fraction 1, with the given slopes there."""
-    bend = (1 - fraction) * (rise_a - (b - a)) - fraction * (rise_b - (b - a))
-    return np.asarray(a + fraction * (b - a) + fraction * (1 - fraction) * bend)

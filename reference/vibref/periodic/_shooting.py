@@ -12,42 +12,45 @@ from vibref import ConvergenceError, InputError, _require, floquet
 from vibref._types import Array
 from vibref.oscillators import Oscillator
 from vibref.oscillators._equations import Equations
-from vibref.periodic._linear import Factors
-from vibref.periodic._projection import Projection
+from vibref.periodic._grid_multipliers import undamped_modes
+from vibref.periodic._lu import Factors
+from vibref.periodic._modal_projection import Projection
 from vibref.periodic._scheme import (
     Discretisation,
-    Linearisation,
     Model,
     Motion,
+    ResidualAndJacobian,
     Scheme,
-    ramp,
-    require_room,
+    require_memory,
     resampled,
+    uniform_rotation,
 )
-from vibref.periodic._traits import hidden_pulses
-from vibref.periodic._variations import undamped_modes
+from vibref.periodic._smoothness import find_pulses
 
 if TYPE_CHECKING:
     from vibref.integration._run import Outcome, Runner
 
-AUTONOMOUS_SEGMENTS = 8
+AUTONOMOUS_SEGMENTS = 8  # one segment would need a very good guess of the period
 
 
 @dataclass(frozen=True)
 class Shooting(Scheme):
-    """Newton's method on the integrated motion, with its variational equations (Fey 4.11).
+    """Shooting: Newton's method on the state that returns to itself after a period.
 
-    Every contact, impact and break point of the load is located, so the results are converged.
+    The motion is integrated together with its variational equations (Fey 4.11), which give the
+    Jacobian and the multipliers. Every contact, impact and break point of the load is located, so
+    the results are converged.
 
     Parameters
     ----------
     segments : int, optional
-        The segments in each period of the load: by default 1, or 8 for an autonomous orbit. A
-        very unstable solution needs more.
+        The number of segments of multiple shooting in each period of the load: by default 1, or 8
+        for an autonomous orbit. A very unstable solution needs more.
     tolerance : float
         The relative error of one step of the integration.
     points : int
-        The samples of the solution in each period of the load.
+        The number of samples of the solution in each period of the load. It is rounded up to a
+        multiple of the segments, and does not affect their accuracy.
     modes : int, optional
         Integrate only this many of the lowest modes of an Oscillator, and the residual
         flexibility of the others. That takes the stiffness out of a finite-element model.
@@ -71,41 +74,38 @@ class Shooting(Scheme):
         return ModalSegments(self, Projection(model, self.modes), model, motion)
 
     def _refined(self, model: Model, subharmonic: int) -> "Shooting":
-        segments = self._segments(model)
-        points = 2 * segments * -(-self.points // segments)
+        segments, tolerance = 2 * self._segments(model), max(self.tolerance / 100, 1e-15)
         modes = self.modes and more_modes(self.modes)
-        return replace(
-            self,
-            segments=2 * segments,
-            tolerance=max(self.tolerance / 100, 1e-15),
-            points=points,
-            modes=modes,
-        )
+        return Shooting(segments, tolerance, segments * self._samples(model), modes)
+
+    def _samples(self, model: Model) -> int:
+        """Return the number of samples in each segment."""
+        return math.ceil(self.points / self._segments(model))
 
     def _segments(self, model: Model) -> int:
         return self.segments or (AUTONOMOUS_SEGMENTS if model.period is None else 1)
 
 
 def more_modes(count: int) -> int:
-    """The next size of a reduced model. The effort can grow as its seventh power."""
+    """Return the next number of modes to try. The cost can grow as its seventh power."""
     return count + max(2, count // 2)
 
 
 class Segments(Discretisation):
-    """z holds the periodic part of the state at the start of each segment."""
+    """The shooting equations. z holds the periodic part of the state at each segment's start."""
 
     def __init__(self, scheme: Shooting, model: Model, motion: Motion) -> None:
-        segments, self.width = scheme._segments(model), len(motion.advance)
-        self.subharmonic, self.advance = motion.subharmonic, motion.advance
-        self.count = segments * motion.subharmonic
-        self.tolerance, self.samples = scheme.tolerance, -(-scheme.points // segments)
-        require_room(max((self.count * self.width) ** 2, self.count * self.samples * self.width))
-        self.ramp = ramp(motion.advance, self.count)
-        self.ramp_at_ends = (self.ramp + motion.advance / self.count).ravel()
-        self.successors = np.roll(np.arange(self.count * self.width), -self.width)
-        self.unit, self.typical = np.eye(self.width), motion.periodic[0]
-        self._pulses: tuple[object, Array] = None, np.empty(0)
-        self.weights = np.eye(self.width) / self.count
+        self.subharmonic, self.rotation = motion.subharmonic, motion.rotation
+        self.count, self.width = scheme._segments(model) * motion.subharmonic, len(motion.rotation)
+        self.tolerance, self.samples = scheme.tolerance, scheme._samples(model)
+        unknowns = self.count * self.width
+        require_memory(unknowns * max(unknowns, self.samples))
+        self.turned_at_starts = uniform_rotation(motion.rotation, self.count)
+        self.turned_at_ends = (self.turned_at_starts + motion.rotation / self.count).ravel()
+        self.successors = np.roll(np.arange(unknowns), -self.width)
+        self.unit, self.typical_state = np.eye(self.width), motion.periodic[0]
+        self._pulses: tuple[object, Array] = None, np.empty(0)  # the last load, and its pulses
+        self.weights = self.unit / self.count
         if isinstance(model, Oscillator):
             # A mode's velocity counts as a displacement at its own frequency, or at the load's.
             squares, modes = undamped_modes(model)
@@ -113,14 +113,14 @@ class Segments(Discretisation):
             momenta = model.mass @ modes / np.sqrt(np.maximum(squares, lowest))
             self.weights = scipy.linalg.block_diag(model.mass, momenta @ momenta.T) / 2 / self.count
 
-    def sampled(self, scheme: Shooting, model: Model) -> "Segments":
-        """The same equations, with the samples of another scheme."""
+    def with_samples(self, scheme: Shooting, model: Model) -> "Segments":
+        """Return a copy that has the number of samples of another scheme."""
         other = copy.copy(self)
-        other.samples = -(-scheme.points // scheme._segments(model))
+        other.samples = scheme._samples(model)
         return other
 
     def integrated(self, model: Model) -> Model:
-        """The model whose motion is integrated."""
+        """Return the model that is actually integrated."""
         return model
 
     def pack(self, periodic: Array) -> Array:
@@ -131,15 +131,15 @@ class Segments(Discretisation):
         return np.vstack([rows for start, run in runs for rows in (start, run.states[:-1])])
 
     def residual(self, model: Model, period: float, z: Array) -> Array:
-        return self._gaps(self._runs(model, period, z), z)
+        return self._mismatch(self._runs(model, period, z), z)
 
-    def linearise(self, model: Model, period: float, z: Array) -> Linearisation:
+    def linearise(self, model: Model, period: float, z: Array) -> ResidualAndJacobian:
         runs = self._runs(model, period, z, tangent=True)
         matrix = np.zeros((self.count, self.width) * 2)
         for k, run in enumerate(runs):
             matrix[k, :, k] = run.vectors
             matrix[k, :, (k + 1) % self.count] -= self.unit
-        return self._gaps(runs, z), Factors(matrix.reshape(len(z), len(z))), None
+        return self._mismatch(runs, z), Factors(matrix.reshape(len(z), len(z))), None
 
     def multipliers(self, model: Model, period: float, z: Array) -> floquet.Multipliers:
         steps = np.array([run.vectors for run in self._runs(model, period, z, tangent=True)])
@@ -164,20 +164,21 @@ class Segments(Discretisation):
     def residual_norm(self, residual: Array) -> float:
         return math.sqrt(abs(residual.dot(self.weigh(residual))))
 
-    def subdivided(self, model: Model, state: Array, times: Array) -> Array:
-        found = self._runner(model).run(state, self.unit[:, :0], times[:-1], times[1:])
-        if found.failure:
-            raise found.error(None)
-        return np.vstack([state, found.states])
+    def states_between(self, model: Model, state: Array, times: Array) -> Array:
+        if self.check_model:
+            self.check_model()
+        return np.vstack([state, _run(self._runner(model), state, self.unit[:, :0], times).states])
 
     def _starts(self, z: Array) -> Array:
-        return z.reshape(-1, self.width) + self.ramp
+        return z.reshape(-1, self.width) + self.turned_at_starts
 
-    def _gaps(self, runs: "list[Outcome]", z: Array) -> Array:
+    def _mismatch(self, runs: "list[Outcome]", z: Array) -> Array:
+        """Subtract the start of the next segment from the end of each."""
         ends = np.concatenate([run.states[-1] for run in runs])
-        return np.asarray(ends - z[self.successors] - self.ramp_at_ends)
+        return np.asarray(ends - z[self.successors] - self.turned_at_ends)
 
     def _runner(self, model: Model) -> "Runner":
+        """Set up the integrator. A load that it cannot trace gets break points at its pulses."""
         from vibref.integration._run import Runner
 
         model = self.integrated(model)
@@ -186,7 +187,7 @@ class Segments(Discretisation):
             return runner
         source = model.load if isinstance(model, Oscillator) else model.function
         if source is not self._pulses[0]:
-            self._pulses = source, hidden_pulses(model, self.typical)
+            self._pulses = source, find_pulses(model, self.typical_state)
         if isinstance(model, Oscillator):
             model = model.replace(breaks=2 * np.pi * self._pulses[1])
         else:
@@ -196,17 +197,23 @@ class Segments(Discretisation):
     def _runs(
         self, model: Model, period: float, z: Array, samples: int = 1, tangent: bool = False
     ) -> "list[Outcome]":
+        """Integrate each segment from its start, with its transition matrix if ``tangent``."""
         runner, length, runs = self._runner(model), period / self.count, []
         times = np.arange(samples + 1) * (length / samples)
         vectors = self.unit if tangent else self.unit[:, :0]
         for k, state in enumerate(self._starts(z)):
             if isinstance(model, Oscillator) and model.stops:
                 _require_free(model, state)
-            own = times + k % (self.count // self.subharmonic) * length  # within one load period
-            runs.append(runner.run(state, vectors, own[:-1], own[1:]))
-            if runs[-1].failure:
-                raise runs[-1].error(None)
+            start = k % (self.count // self.subharmonic) * length  # within one load period
+            runs.append(_run(runner, state, vectors, start + times))
         return runs
+
+
+def _run(runner: "Runner", state: Array, vectors: Array, times: Array) -> "Outcome":
+    outcome = runner.run(state, vectors, times[:-1], times[1:])
+    if outcome.failure:
+        raise outcome.error(None)
+    return outcome
 
 
 def _require_free(model: Oscillator, state: Array) -> None:
@@ -220,13 +227,13 @@ def _require_free(model: Oscillator, state: Array) -> None:
 
 
 class ModalSegments(Segments):
-    """The same for the reduced model. The modes that are left out count as linear and free."""
+    """Shooting on a modal projection. The omitted modes count as linear and unforced."""
 
     def __init__(self, scheme: Shooting, projection: Projection, model: Model, motion: Motion):
         self.projection = projection
-        still = np.zeros(2 * projection.basis.shape[1])
-        super().__init__(scheme, projection.reduced(model), motion._replace(advance=still))
-        self.advance = motion.advance
+        no_rotation = np.zeros(2 * projection.basis.shape[1])
+        super().__init__(scheme, projection.reduced(model), motion._replace(rotation=no_rotation))
+        self.rotation = motion.rotation
 
     def integrated(self, model: Model) -> Model:
         return self.projection.reduced(model)
@@ -242,6 +249,6 @@ class ModalSegments(Segments):
         values = np.r_[kept.values, np.exp(period * self.projection.omitted_exponents(model))]
         return replace(kept, values=values[np.lexsort((-values.imag, -np.abs(values)))])
 
-    def subdivided(self, model: Model, state: Array, times: Array) -> Array:
+    def states_between(self, model: Model, state: Array, times: Array) -> Array:
         start = self.projection.restrict(state[None])[0]
-        return self.projection.expand(super().subdivided(model, start, times))
+        return self.projection.expand(super().states_between(model, start, times))

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from vibref import ConvergenceError, InputError
 from vibref import oscillators as o
 from vibref.periodic import Differences, HarmonicBalance, Shooting, Steps, follow, solve, switch
-from vibref.periodic._bifurcations import events
+from vibref.periodic._bifurcations import find_bifurcations
 
 SCHEMES = [Differences(128), HarmonicBalance(9, 128), Shooting()]
 each_scheme = pytest.mark.parametrize("scheme", SCHEMES, ids=lambda s: type(s).__name__)
@@ -195,12 +195,12 @@ def test_switching_at_a_flip_never_lands_on_the_old_branch(scheme, side):
 
 def test_a_step_that_lands_on_the_tip_of_a_pitchfork_ends_the_branch():
     upper, lower = follow(bilinear(), 3, 2, Shooting()).find("flip")
-    *_, before, tip = switch(upper)._stations
+    *_, before, tip = switch(upper)._points
     # Rounding turns the path just short of the tip, and leaves the crossing to a later step.
     early = replace(before, x=before.x + 0.99 * (tip.x - before.x), tangent=-before.tangent)
-    early = replace(early, sign=-before.sign)
+    early = replace(early, determinant_sign=-before.determinant_sign)
     assert early.orientation == before.orientation
-    (event,) = events(before, early, stability=False)
+    (event,) = find_bifurcations(before, early, stability=False)
     assert (event.kind, event.merges) == ("flip", True)
     assert event.point.parameter == pytest.approx(lower.parameter, abs=1e-6)
 

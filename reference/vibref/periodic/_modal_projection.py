@@ -8,12 +8,12 @@ import numpy as np
 from vibref import InputError
 from vibref._types import Array, ComplexArray
 from vibref.oscillators import Coupled, Oscillator
+from vibref.periodic._grid_multipliers import undamped_modes
 from vibref.periodic._scheme import Model
-from vibref.periodic._traits import scan
-from vibref.periodic._variations import undamped_modes
+from vibref.periodic._smoothness import sample_load
 
-DEPENDENT = 1e-6  # a residual mode that adds this little to the others is left out
-LOAD_SAMPLES = 1024  # from which the shapes of a load function are found
+DEPENDENT = 1e-6  # a residual mode that adds less than this fraction to the others is left out
+LOAD_SAMPLES = 1024  # the spatial shapes of a load function are found from this many samples
 
 
 class Projection:
@@ -41,15 +41,15 @@ class Projection:
         self._last = model, self._project(model)
 
     def restrict(self, states: Array) -> Array:
-        """Rows of states in the reduced coordinates."""
+        """Project rows of states onto the reduced coordinates."""
         return (states.reshape(-1, len(self.basis)) @ self.left_inverse.T).reshape(len(states), -1)
 
     def expand(self, states: Array) -> Array:
-        """Rows of reduced states in the model's own coordinates."""
+        """Express rows of reduced states in the model's own coordinates."""
         return (states.reshape(2 * len(states), -1) @ self.basis.T).reshape(len(states), -1)
 
     def reduced(self, model: Any) -> Oscillator:
-        """The projected model. One that differs from the last in its frequency alone is cheap."""
+        """Project a model. The last projection is reused if only the frequency has changed."""
         last, reduced = self._last
         names = "mass", "damping", "stiffness", "nonlinearities", "load", "breaks", "max_step"
         if any(getattr(model, name) is not getattr(last, name) for name in names):
@@ -58,28 +58,34 @@ class Projection:
         return reduced.replace(frequency=model.frequency)
 
     def omitted_exponents(self, model: Any) -> ComplexArray:
-        """The eigenvalues, in 1/s, of the free motion of the complement."""
-        mass, damping, stiffness = _projected(model, self.complement)
-        matrix = np.eye(2 * len(mass), k=len(mass))
-        matrix[len(mass) :] = -np.linalg.solve(mass, np.hstack([stiffness, damping]))
-        return np.linalg.eigvals(matrix).astype(complex)
+        """Return the eigenvalues of the free motion of the omitted modes, in 1/s."""
+        return np.linalg.eigvals(state_matrix(*_projected(model, self.complement))).astype(complex)
 
     def _project(self, model: Oscillator) -> Oscillator:
         basis, load = self.basis, model.load
 
-        def moved(part: Any) -> Any:
+        def project(part: Any) -> Any:
             if not isinstance(part, Coupled):
                 return replace(part, at=part.weights(model.size) @ basis)
             return Coupled(lambda q, v: np.asarray(part.function(basis @ q, basis @ v)) @ basis)
 
         return Oscillator(
             *_projected(model, basis),
-            [moved(part) for part in model.nonlinearities],
-            (lambda phase: np.asarray(load(phase)) @ basis) if callable(load) else map(moved, load),
+            [project(part) for part in model.nonlinearities],
+            (lambda phase: np.asarray(load(phase)) @ basis)
+            if callable(load)
+            else map(project, load),
             model.frequency,
             breaks=model.breaks,
             max_step=model.max_step,
         )
+
+
+def state_matrix(mass: Array, damping: Array, stiffness: Array) -> Array:
+    """Return the matrix A of x' = A x for a linear model, with the state x = (q, q')."""
+    matrix = np.eye(2 * len(mass), k=len(mass))
+    matrix[len(mass) :] = -np.linalg.solve(mass, np.hstack([stiffness, damping]))
+    return matrix
 
 
 def _projected(model: Oscillator, basis: Array) -> tuple[Array, Array, Array]:
@@ -88,11 +94,11 @@ def _projected(model: Oscillator, basis: Array) -> tuple[Array, Array, Array]:
 
 
 def _force_shapes(model: Oscillator) -> Array:
-    """A column for each way in which the local parts and the load push on the model."""
+    """Return the spatial distribution of each local nonlinearity and load, as columns."""
     parts: list[Any] = [part for part in model.nonlinearities if not isinstance(part, Coupled)]
     rows = [part.weights(model.size) for part in parts]
     if callable(model.load):
-        samples = scan(model, LOAD_SAMPLES)
+        samples = sample_load(model, LOAD_SAMPLES)
         _, sizes, shapes = np.linalg.svd(samples, full_matrices=False)
         rows += list(shapes[sizes > DEPENDENT * sizes[0]])
     else:

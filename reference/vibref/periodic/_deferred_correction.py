@@ -1,4 +1,4 @@
-"""The deferred correction of Fey 3.3, and the Jacobian of appendix D."""
+"""The deferred correction of a finite difference solution, and its Jacobian (Fey 3.3 and D)."""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +10,7 @@ from vibref._types import Array
 from vibref.oscillators import Oscillator
 from vibref.periodic._differences import DifferenceGrid, Differences
 from vibref.periodic._equations import Equations
-from vibref.periodic._linear import block_indices
+from vibref.periodic._lu import block_indices
 from vibref.periodic._orbit import Orbit
 
 
@@ -70,8 +70,8 @@ def deferred_correction(orbit: Orbit) -> Correction:
     equations = Equations.of(orbit)
     x = equations.unknowns(orbit, 0.0)
     (error,) = equations.linearise(x, slope=False).solve(local.reshape(1, -1))
-    corrected = equations.on(replace(scheme, order=4), orbit._motion, 0.0)[0].orbit(x - error)
-    return Correction(corrected, error[:-2].reshape(q.shape), local)
+    fourth_order = equations.with_scheme(replace(scheme, order=4), orbit._motion, 0.0)[0]
+    return Correction(fourth_order.orbit(x - error), error[:-2].reshape(q.shape), local)
 
 
 def jacobian(orbit: Orbit) -> sparse.csr_array:
@@ -98,6 +98,8 @@ def jacobian(orbit: Orbit) -> sparse.csr_array:
 
 
 def _on_a_grid(orbit: Orbit) -> tuple[Oscillator, DifferenceGrid, Differences]:
+    """Return the model, the grid and the scheme of an orbit that has finite differences."""
+    orbit._check_model()
     model, scheme = orbit.model, orbit.scheme
     if orbit._automatic:
         scheme = Differences(len(orbit.states) // orbit.subharmonic)
