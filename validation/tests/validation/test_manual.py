@@ -95,6 +95,18 @@ def test_the_way_to_mark_a_class(tmp_path, monkeypatch):
     assert Path("autograder.zip").exists()
 
 
+def test_the_private_exercise_can_be_set_and_marked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("course.py").write_text(blocks("docs/grading-reference.md", "python")[0])
+    question = '[[question]]\nexercise = "course.spring"\npoints = 3'
+    Path("hw.toml").write_text(f'version = 2\nseed = "s"\nmodules = ["course.py"]\n{question}')
+    Path("class").mkdir()
+    answer = "def spring(mass, stiffness): return {'frequency': (stiffness / mass) ** 0.5}"
+    Path("class/ada.py").write_text(answer)
+    run_lines("vibref assign hw.toml -o handouts\nvibref grade hw.toml class -o marks")
+    assert Path("marks/grades.csv").read_text().splitlines()[1] == "ada,3,3"
+
+
 def test_the_smallest_solver_conforms(tmp_path):
     (tmp_path / "my_solver.py").write_text(blocks("docs/conformance.md", "python")[0])
     command = shlex.split(blocks("docs/conformance.md", "sh")[0], comments=True)
