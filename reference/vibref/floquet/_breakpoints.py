@@ -45,7 +45,7 @@ def from_samples(values: Callable[[Array], Array], known: Array, samples: Array)
 
     def weighted_sum(times: Array) -> Array:
         """The weights are unrelated numbers, so that the jumps of two entries do not cancel."""
-        parts = map(values, np.split(times, range(SAMPLES_AT_ONCE, len(times), SAMPLES_AT_ONCE)))
+        parts = map(values, in_batches(times))
         return np.concatenate([np.exp(np.sin(1.0 + np.arange(len(rows)))) @ rows for rows in parts])
 
     try:
@@ -53,6 +53,11 @@ def from_samples(values: Callable[[Array], Array], known: Array, samples: Array)
     except InputError:  # it is too noisy to fit, so a step ends at every sample
         return np.union1d(ENDS, np.r_[known, samples])
     return np.asarray(fit.x)
+
+
+def in_batches(times: Array) -> list[Array]:
+    """Split times into batches, for which the matrices of even a large system fit into memory."""
+    return np.split(times, range(SAMPLES_AT_ONCE, len(times), SAMPLES_AT_ONCE))
 
 
 def moving_arguments(trace: Trace) -> set[int]:

@@ -62,20 +62,25 @@ class Coefficients:
         known: Array = np.unique(np.concatenate([_breakpoints.ENDS, given, *found]))
         if len(found) == len(traces):
             return known
-        return _breakpoints.from_samples(self._normalised(), known, samples)
+        probes = np.r_[samples, (known[:-1] + known[1:]) / 2]
+        return _breakpoints.from_samples(self._normalised(probes), known, samples)
 
-    def _normalised(self) -> Callable[[Array], Array]:
-        """A function of times with a row for each entry of P and f, which are scaled to order 1."""
+    def _normalised(self, probes: Array) -> Callable[[Array], Array]:
+        """A function of times with a row for each entry of P and f, which are scaled to order 1.
+
+        The probes must reach every pulse, or else a large entry could hide the jumps of another.
+        """
         units = self.scales(_breakpoints.ENDS)[0]
 
         def balanced(fractions: Array) -> Array:
             rows = self.augmented(fractions)[:, :-1]
             return np.asarray(rows * np.append(units, 1) / units[:, None])
 
-        largest = np.abs(balanced(scattered(PROBES)))
-        typical = np.full(self.size + 1, largest[..., :-1].max() + 1 / self.period)
-        typical[-1] = largest[..., -1].max() or 1.0
-        return lambda fractions: (balanced(fractions) / typical).reshape(len(fractions), -1).T
+        parts = _breakpoints.in_batches(probes)
+        largest = np.max([np.abs(balanced(part)).max(axis=(0, 1)) for part in parts], axis=0)
+        largest[:-1] = largest[:-1].max() + 1 / self.period
+        largest[-1] = largest[-1] or 1.0
+        return lambda fractions: (balanced(fractions) / largest).reshape(len(fractions), -1).T
 
 
 class SecondOrder:

@@ -186,7 +186,7 @@ class SliderCrank:
         return BalanceMasses(np.array([crank_mass, rod_mass]), np.angle([on_crank, on_rod]) + np.pi)
 
     def balanced(self, crank_radius: float, rod_radius: float) -> Self:
-        """Return a copy that carries the ``counterweights`` for these radii, in m."""
+        """Return a copy with its counterweights at ``crank_radius`` and ``rod_radius``, in m."""
         weights = self.counterweights(crank_radius, rod_radius)
         crank = self.crank.with_mass(weights.masses[0], crank_radius, weights.angles[0])
         rod = self.rod.with_mass(weights.masses[1], rod_radius, weights.angles[1])
@@ -222,7 +222,7 @@ class SliderCrank:
         return free_forces(theta, omega, self.crank.length, self.ratio, *masses)
 
     def inertia(self, angles: ArrayLike) -> Array:
-        """Return the moment of inertia reduced to the crankshaft, in kg m², at angles in rad."""
+        """Return the inertia reduced to the crankshaft in kg m², at crank ``angles`` in rad."""
         return 2 * self.motion(angles).kinetic_energy
 
     @property

@@ -39,11 +39,11 @@ class Motion:
     residual: float
 
     def displacement(self, times: ArrayLike) -> Array:
-        """Return the displacement in m at times in s, in an array of their shape."""
+        """Return the displacement in m at ``times`` in s, in an array of their shape."""
         return np.asarray(np.cos(self._angles(times)) @ self.harmonics)
 
     def velocity(self, times: ArrayLike) -> Array:
-        """Return the velocity in m/s at times in s, in an array of their shape."""
+        """Return the velocity in m/s at ``times`` in s, in an array of their shape."""
         return np.asarray(-np.sin(self._angles(times)) @ (self._rates * self.harmonics))
 
     @property

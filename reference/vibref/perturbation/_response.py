@@ -101,7 +101,7 @@ class ResponseCurve:
         _require.real("decay", self.decay, "[0, 1e50]")
 
     def responses(self, frequency: float) -> tuple[Response, ...]:
-        """Return every response at a frequency in rad/s, in order of increasing amplitude."""
+        """Return every response at a ``frequency`` in rad/s, by increasing amplitude."""
         w = _require.real("frequency", frequency, "[0, 1e50]") ** 2
         stiffness = self._stiffness()
         return tuple(
@@ -146,7 +146,7 @@ class ResponseCurve:
         return self._both_frequencies(z, shift, shift**2)
 
     def backbone(self, amplitudes: ArrayLike) -> Array:
-        """Return the frequency of free, undamped vibration in rad/s at amplitudes in m, or NaN."""
+        """Return the frequency of free vibration in rad/s at ``amplitudes`` in m, or NaN."""
         return _root_or_nan(self._stiffness()(_squares(amplitudes)))
 
     def jumps(self) -> tuple[Jump, ...]:

@@ -36,6 +36,8 @@ class Series(Motion):
 
     Attributes
     ----------
+    frequency, harmonics, residual
+        Those of the sum of the series, as in ``Motion``.
     frequency_terms : ndarray, shape (order + 1,)
         Entry n is the term of order μⁿ in the frequency, in rad/s.
     harmonic_terms : ndarray, shape (order + 1, harmonics)

@@ -162,10 +162,10 @@ def _jacobian(rate: Rate, y: Array, scale: Array) -> tuple[Array, Array]:
 
     (fine, gap), (coarse, wide_gap) = differences(STEP * scale), differences(2 * STEP * scale)
     # Halving the step halves the gap of a smooth rate, keeps that of a kink, and doubles the slope
-    # across a jump.
+    # across a jump. The terms in 1e-9 allow for rounding.
     negligible = NEGLIGIBLE * (np.abs(fine) @ scale)[:, None] / scale
     kink = (gap > 0.9 * wide_gap) & (gap > negligible + 1e-9 * np.abs(fine).max())
-    jump = np.abs(fine) > 1.5 * np.abs(coarse) + negligible
+    jump = np.abs(fine) > 1.5 * np.abs(coarse) + negligible + 1e-9 * gap
     if (kink | jump).any():
         raise InputError(f"rate has no derivative at {y.tolist()}, so it cannot be linearised")
     noise = ROUND_OFF / STEP * (np.abs(fine) @ np.abs(y))[:, None] / scale

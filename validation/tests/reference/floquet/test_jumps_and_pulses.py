@@ -12,14 +12,14 @@ from scipy.linalg import expm
 
 from tests.reference.whole_problems import powers, whole_problems
 from vibref._tracing import TracingWarning
-from vibref.floquet import LinearSystem, stability_chart
+from vibref.floquet import LinearSystem, _breakpoints, stability_chart
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-TURN = 2 * np.pi
+TWO_PI = 2 * np.pi
 
 
 def largest(*stages):
-    """Of y'' + k y = 0, with each stiffness k for its duration in turn."""
+    """The largest multiplier of y'' + k y = 0, with each stiffness k for its duration in turn."""
     matrix = np.eye(2)
     for stiffness, duration in stages:
         matrix = expm(duration * np.array([[0, 1], [-stiffness, 0]])) @ matrix
@@ -35,7 +35,7 @@ def hill(stiffness):
     [
         lambda t: np.sign(np.cos(t)),
         lambda t: np.sign(np.sin(t)),  # which jumps at the ends of the period
-        lambda t: np.where((t + 1) % TURN < np.pi, 1, -1),
+        lambda t: np.where((t + 1) % TWO_PI < np.pi, 1, -1),
         lambda t: (-1.0) ** np.floor(t / np.pi + 0.3),
         lambda t: 2 * np.heaviside(np.sin(t + 2), 0.5) - 1,
     ],
@@ -44,9 +44,9 @@ def hill(stiffness):
 def test_meissners_equation_however_its_square_wave_is_written(wave):
     exact = largest((0.6, np.pi), (0, np.pi))
     assert exact == pytest.approx(2.7364867)
-    found = LinearSystem(TURN, hill(lambda t: 0.3 + 0.3 * wave(t))).multipliers().largest
+    found = LinearSystem(TWO_PI, hill(lambda t: 0.3 + 0.3 * wave(t))).multipliers().largest
     assert found == pytest.approx(exact, rel=1e-9)
-    chart = stability_chart(TURN, hill(lambda t, a, r: a + r * wave(t)), [0.3, 1.1], [0.3])
+    chart = stability_chart(TWO_PI, hill(lambda t, a, r: a + r * wave(t)), [0.3, 1.1], [0.3])
     assert_allclose(chart.largest[:, 0], [exact, largest((1.4, np.pi), (0.8, np.pi))], rtol=1e-6)
 
 
@@ -62,18 +62,20 @@ def test_a_chart_whose_jumps_and_period_move_with_both_parameters(form):
     speeds, duties = np.array([0.7, 1.3, 2, 3]), np.array([0, 1e-5, 0.2, 0.5, 1])
 
     def where(t, speed, duty):
-        return 1 + np.where(speed * t < TURN * duty, 0.2 / (duty + 1e-5), 0)
+        return 1 + np.where(speed * t < TWO_PI * duty, 0.2 / (duty + 1e-5), 0)
 
     def branching(t, speed, duty):
-        return 1 + 0.2 / (duty + 1e-5) if speed * t < TURN * duty else 1
+        return 1 + 0.2 / (duty + 1e-5) if speed * t < TWO_PI * duty else 1
 
     function = {"where": where, "if": branching}.get(form, opaque(where))
-    hints = {"breaks": lambda speed, duty: [TURN * duty / speed]} if form == "breaks" else {}
+    hints = {"breaks": lambda speed, duty: [TWO_PI * duty / speed]} if form == "breaks" else {}
     if form == "sampled":
         duties, hints = np.array([0.11, 0.2, 0.5, 0.83]), {"max_step": 0.05}
-    chart = stability_chart(lambda speed, _: TURN / speed, hill(function), speeds, duties, **hints)
+    chart = stability_chart(
+        lambda speed, _: TWO_PI / speed, hill(function), speeds, duties, **hints
+    )
     exact = [
-        [largest((1 + 0.2 / (d + 1e-5), TURN * d / s), (1, TURN * (1 - d) / s)) for d in duties]
+        [largest((1 + 0.2 / (d + 1e-5), TWO_PI * d / s), (1, TWO_PI * (1 - d) / s)) for d in duties]
         for s in speeds
     ]
     assert_allclose(chart.largest, exact, rtol=1e-5)
@@ -82,13 +84,13 @@ def test_a_chart_whose_jumps_and_period_move_with_both_parameters(form):
 def test_a_function_that_cannot_be_traced_is_sampled_and_its_warning_names_the_remedies():
     def kicked(t, a=0.25, b=1.0):
         t = np.atleast_1d(t)
-        return a + 100 * b * np.array([1 < math.fmod(one, TURN) < 1.01 for one in t])
+        return a + 100 * b * np.array([1 < math.fmod(one, TWO_PI) < 1.01 for one in t])
 
-    exact = largest((100.25, 0.01), (0.25, TURN - 0.01))
+    exact = largest((100.25, 0.01), (0.25, TWO_PI - 0.01))
     with pytest.warns(TracingWarning, match=r"breaks=\[...\], or a max_step="):
-        assert LinearSystem(TURN, hill(kicked)).multipliers().largest == pytest.approx(exact)
+        assert LinearSystem(TWO_PI, hill(kicked)).multipliers().largest == pytest.approx(exact)
     with pytest.warns(TracingWarning, match=r"give the chart its breaks="):
-        chart = stability_chart(TURN, hill(kicked), [0.25], [0, 1])
+        chart = stability_chart(TWO_PI, hill(kicked), [0.25], [0, 1])
     assert_allclose(chart.largest, [[1, exact]], rtol=1e-5)
 
 
@@ -96,8 +98,59 @@ def test_a_chart_takes_a_function_of_one_time_at_once():
     def square(t, a, r):
         return a + r * math.copysign(1, math.cos(float(t)))
 
-    chart = stability_chart(TURN, hill(square), [0.3], [0.3], max_step=0.1)
+    chart = stability_chart(TWO_PI, hill(square), [0.3], [0.3], max_step=0.1)
     assert chart.largest[0, 0] == pytest.approx(largest((0.6, np.pi), (0, np.pi)), rel=1e-6)
+
+
+@pytest.mark.parametrize("more", [{}, {"max_step": 0.2}])
+def test_given_breaks_find_a_pulse_that_no_sample_would_in_any_period(more):
+    """Its breaks are given one period late."""
+
+    def pulse(t, a=0.3, b=1.0):
+        return [[a + 4e6 * b * ((t > 1.1) & (t < 1.1 + 1e-7))]]
+
+    hints = {"breaks": [4.1, 4.1 + 1e-7]} | more
+    found = LinearSystem(3, opaque(pulse), **hints).multipliers(1e-6)
+    assert found.largest == pytest.approx(np.exp(1.3), rel=1e-5)
+    chart = stability_chart(3, opaque(pulse), [0.3], [1, -2], **hints)
+    assert_allclose(chart.largest, np.exp([[1.3, 0.1]]), rtol=1e-5)
+
+
+@pytest.mark.parametrize("force", [1e-12, 1e12])
+def test_sampling_finds_a_pulse_in_the_load_and_one_in_the_matrix_in_any_units(force):
+    """The momentum is lost at a high rate for a short time, and is restored by a blow."""
+    rates = opaque(lambda t: [[-0.2 - 600 * ((t > 0.7) & (t < 0.701))]])
+    blow = opaque(lambda t: [force * ((t > 1.6) & (t < 1.601))])
+    found = LinearSystem(2, rates, blow, max_step=4e-4).periodic_response(1, 1e-7)
+    impulse = force * np.exp(-0.08) * np.expm1(0.2e-3) / 0.2
+    assert found.states[0, 0] == pytest.approx(impulse / (1 - np.exp(-1)), rel=1e-6, abs=0)
+
+
+def test_a_traced_pulse_in_the_load_is_kept_when_the_matrix_has_to_be_sampled():
+    rates = opaque(lambda t: [[-0.5 + 0 * t]])
+    system = LinearSystem(2, rates, lambda t: [1e7 * ((t > 1.2) & (t < 1.2 + 1e-7))], max_step=0.1)
+    state = system.periodic_response(1, 1e-6).states[0, 0]
+    assert state == pytest.approx(np.exp(-0.4) / (1 - np.exp(-1)), rel=1e-5)
+
+
+def test_coefficients_with_noise_are_solved_to_the_accuracy_of_their_noise():
+    noisy = opaque(lambda t: [[0.3 + 1e-6 * np.sin(1e9 * t) + (t > 1.2)]])
+    found = LinearSystem(2, noisy, breaks=[1.2]).multipliers(1e-5)
+    assert found.largest == pytest.approx(np.exp(1.4), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("entry", "arguments"),
+    [
+        (lambda t, a, b: abs(a) * np.cos(b * t), set()),
+        (lambda t, a, b: abs(a) * np.sign(t - 1) + b, {0}),
+        (lambda t, a, b: b * np.sign(t - a), {0, 1}),
+        (lambda t, a, b: a * np.exp(-((t - b) ** 2)), {0, 2}),
+    ],
+)
+def test_only_the_arguments_that_move_a_jump_or_a_pulse_are_said_to(entry, arguments):
+    trace = _breakpoints.traceable(entry, "entry", "", hinted=True).trace((), (), ())
+    assert _breakpoints.moving_arguments(trace) == arguments
 
 
 SHAPES = {  # of u = (t - onset) / width, and smooth between whole numbers
@@ -125,7 +178,7 @@ def test_any_system_in_any_units_is_within_its_tolerance_of_scipys_integration(d
     scales = [mass, mass / period, mass / period**2, force]
 
     def plain(s):
-        parts = 1 + 0 * s, np.cos(TURN * s + 1), shape((s - onset) / width)
+        parts = 1 + 0 * s, np.cos(TWO_PI * s + 1), shape((s - onset) / width)
         return [
             sum(size[..., None] * part for size, part in zip(sizes, parts, strict=True))
             for sizes in zip(means, waves, pulses, strict=True)

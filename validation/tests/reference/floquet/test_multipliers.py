@@ -1,3 +1,5 @@
+"""Products of transition matrices and their eigenvalues, at every size and scale."""
+
 from functools import reduce
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.testing import assert_allclose
 from vibref import ConvergenceError, InputError, floquet
 
 
-def turn(angle):
+def rotation(angle):
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
@@ -17,20 +19,13 @@ def circle(rate, count=40):
     """The exact step matrices and directions of r' = rate r (1 - r²) / 2, θ' = 1."""
     h = 2 * np.pi / count
     angles = h * np.arange(count)
-    steps = [turn(a + h) @ np.diag([np.exp(-rate * h), 1]) @ turn(-a) for a in angles]
+    steps = [rotation(a + h) @ np.diag([np.exp(-rate * h), 1]) @ rotation(-a) for a in angles]
     return np.array(steps), np.column_stack([-np.sin(angles), np.cos(angles)])
-
-
-@given(st.integers(1, 23), st.integers(1, 5), st.integers(0, 99))
-def test_later_steps_multiply_from_the_left(count, size, seed):
-    steps = np.random.default_rng(seed).normal(size=(count, size, size))
-    expected = reduce(lambda total, step: step @ total, steps)
-    assert_allclose(floquet.monodromy(steps), expected, atol=1e-11 * np.abs(expected).max())
 
 
 def test_multipliers_fall_in_modulus_with_the_upper_of_a_pair_first():
     matrix = np.diag([0.1, -1.5, 0.0, 0.0])
-    matrix[2:, 2:] = 0.5 * turn(1.0)
+    matrix[2:, 2:] = 0.5 * rotation(1.0)
     found = floquet.multipliers(matrix)
     assert_allclose(found.values, [-1.5, 0.5 * np.exp(1j), 0.5 * np.exp(-1j), 0.1])
     assert (found.largest, found.unstable_count, found.stable) == (1.5, 1, False)
@@ -38,7 +33,7 @@ def test_multipliers_fall_in_modulus_with_the_upper_of_a_pair_first():
 
 
 def test_an_undamped_motion_is_stable():
-    assert floquet.multipliers([turn(0.1)] * 1000).stable
+    assert floquet.multipliers([rotation(0.1)] * 1000).stable
 
 
 @pytest.mark.parametrize("other", [0.999, 1.001, 1.005])
@@ -65,7 +60,11 @@ def test_a_strongly_attracting_orbit_keeps_its_digits_in_any_units(rate, exponen
         (np.ones((0, 2, 2)), None, "square"),
         ([[np.nan]], None, "finite"),
         (np.eye(2), [0, 0], "equilibrium"),
-        (np.eye(2), [1, 0, 0], "shape"),
+        (np.eye(2), [1, 0, 0], r"shape \(2,\) or \(1, 2\), not \(3,\)"),
+        ([[1]], [1], "two or more states"),
+        (np.ones((3, 2)), None, "square"),
+        (np.ones((2, 2, 2, 2)), None, "square"),
+        ([1], None, "square"),
     ],
 )
 def test_bad_matrices_are_refused(steps, along, cause):
@@ -83,3 +82,44 @@ def test_each_direction_of_motion_must_be_there_but_not_each_of_its_entries():
     assert_allclose(floquet.multipliers(steps, along=[[1, 0], [1, 0]]).values, [0.25])
     with pytest.raises(InputError, match="equilibrium"):
         floquet.multipliers(steps, along=[[1, 1], [0, 0]])
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("count", [1, 4, 5, 33])
+def test_the_monodromy_matrix_is_the_product_in_the_order_of_time(size, count):
+    steps = np.eye(size) + 0.2 * np.random.default_rng(1).normal(size=(count, size, size))
+    expected = reduce(np.matmul, steps[::-1])
+    assert floquet.monodromy(steps) == pytest.approx(expected, abs=1e-12 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1.0, 1e200])
+def test_multipliers_of_any_size_keep_their_value_and_order(scale):
+    matrix = scale * np.array([[1.0, 0, 0], [0, 3, -4], [0, 4, 3]])
+    assert floquet.multipliers(matrix).values / scale == pytest.approx([3 + 4j, 3 - 4j, 1])
+
+
+def test_a_long_product_that_overflows_is_refused():
+    with pytest.raises(ConvergenceError, match="1e308"):
+        floquet.monodromy([[[1e10, 1], [0, 1]]] * 40)
+
+
+def test_a_modulus_within_the_margin_of_one_is_stable():
+    found = floquet.Multipliers(np.array([-1.5, 1.3j, -1.3j, 1.25, 0.1]), margin=0.25)
+    assert (found.unstable_count, found.stable) == (3, False)
+    assert [floquet.multipliers([[1 + d]]).stable for d in (0.9e-9, 1.1e-9)] == [True, False]
+
+
+def test_multipliers_of_equal_modulus_are_ordered_by_their_real_parts():
+    assert floquet.multipliers(np.diag([-2.0, 3, 2])).values.tolist() == [3, 2, -2]
+
+
+def test_the_direction_of_motion_is_projected_out_among_several_states_and_steps():
+    random = np.random.default_rng(3)
+    steps, along = random.normal(size=(5, 4, 4)), random.normal(size=(5, 4))
+    for step, here, there in zip(steps, along, np.roll(along, -1, axis=0), strict=True):
+        step += np.outer(1.1 * there - step @ here, here) / (here @ here)
+    expected = np.poly(reduce(np.matmul, steps[::-1]))
+    for directions in along, along[0]:
+        found = floquet.multipliers(steps, along=directions)
+        assert found.trivial == pytest.approx(1.1**5)
+        assert_allclose(np.poly([found.trivial, *found.values]), expected)

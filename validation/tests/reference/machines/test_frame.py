@@ -1,8 +1,11 @@
+"""The sprung frame of a mechanism, against the laws of motion and the response to an unbalance."""
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
 
 from vibref import InputError
 from vibref.machines import (
@@ -32,13 +35,13 @@ def test_the_equations_are_the_balance_of_momentum_to_first_order(mechanism, see
 
     def unbalance(size):
         """Newton and Euler for finite motions, in fixed axes, about the frame's centre."""
-        q, rate, gain = size * state
-        turn, centre = np.exp(1j * q[2]), gain[:2] @ [1, 1j]
+        q, rate, acceleration = size * state
+        turn, centre = np.exp(1j * q[2]), acceleration[:2] @ [1, 1j]
         forces = links.masses * (
-            centre + turn * (a + 2j * rate[2] * v + (1j * gain[2] - rate[2] ** 2) * r)
+            centre + turn * (a + 2j * rate[2] * v + (1j * acceleration[2] - rate[2] ** 2) * r)
         )
         force = 9 * centre + forces.sum()
-        spin = 4 * gain[2] + links.inertias @ (links.angles.acceleration + gain[2])
+        spin = 4 * acceleration[2] + links.inertias @ (links.angles.acceleration + acceleration[2])
         moment = spin + ((turn * r).conj() @ forces).imag
         return [force.real, force.imag, moment] + frame.damping @ rate + frame.stiffness @ q
 
@@ -78,11 +81,25 @@ FRAME = Frame(10, 1, np.diag([4e3, 9e3, 500]), np.diag([20, 30, 2]))
 @pytest.mark.parametrize("speed", [15, -45])
 def test_a_light_unbalance_gives_the_textbook_response(speed):
     response = FRAME.system(rotor([1e-6]), speed).periodic_response(16)
-    gains = (
+    receptances = (
         1e-7 * speed**2 / (np.array([4e3, 9e3]) - 10 * speed**2 + 1j * speed * np.array([20, 30]))
     )
-    expected = (np.outer(np.exp(1j * speed * response.times), gains) * [1, -1j]).real
-    assert_allclose(response.states[:, :2], expected, atol=1e-5 * np.abs(gains).max())
+    expected = (np.outer(np.exp(1j * speed * response.times), receptances) * [1, -1j]).real
+    assert_allclose(response.states[:, :2], expected, atol=1e-5 * np.abs(receptances).max())
+
+
+def test_a_frame_with_a_heavy_mechanism_moves_as_its_equations_do_at_each_crank_angle():
+    """Its mass, damping and stiffness matrices all vary over a revolution."""
+    frame = Frame(9, 4, np.diag([50, 70, 90]), np.diag([9, 8, 30]), origin=(0.3, -0.2))
+    found = frame.system(ENGINE.motion, -2.5).periodic_response(4, tolerance=1e-6)
+
+    def rate(t, state):
+        mass, damping, stiffness, load = frame.equations(ENGINE.motion(-2.5 * t, -2.5))
+        force = load - damping @ state[3:] - stiffness @ state[:3]
+        return np.r_[state[3:], np.linalg.solve(mass, force)]
+
+    run = solve_ivp(rate, (0, 0.2 * np.pi), found.states[0], "DOP853", rtol=1e-7)
+    assert_allclose(run.y[:, -1], found.states[1], rtol=1e-4)
 
 
 def test_a_balanced_rotor_leaves_its_frame_at_rest():

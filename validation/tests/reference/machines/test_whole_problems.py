@@ -13,19 +13,19 @@ from vibref import multibody as mb
 @whole_problems()
 def test_any_linkage_moves_and_shakes_as_its_multibody_model(draw):
     size, mass, speed = draw(powers(-5, 3)), draw(powers(-6, 6)), draw(powers(-3, 4))
-    gain, first = speed**2 * draw(st.sampled_from([0, 0.3])), draw(st.floats(-20, 20))
+    acceleration, first = speed**2 * draw(st.sampled_from([0, 0.3])), draw(st.floats(-20, 20))
 
     def rod(length):
         return machines.Link(length, mass, length / 2, mass * length**2 / 12)
 
-    model, spare = mb.Mechanism(), draw(powers(-2, 0.5))
+    model, excess = mb.Mechanism(), draw(powers(-2, 0.5))
     if slider := draw(st.booleans()):
-        linkage = machines.SliderCrank(rod(size), rod(size * (1 + spare)), 2 * mass)
+        linkage = machines.SliderCrank(rod(size), rod(size * (1 + excess)), 2 * mass)
     else:  # a crank-rocker, or else a drag link
         long = draw(st.floats(1.5, 5))
         ground, crank = size * np.array(draw(st.permutations([1, long])))
         branch = draw(st.sampled_from(["left", "right"]))
-        other = rod(size * ((long + 1) / 2 + spare))
+        other = rod(size * ((long + 1) / 2 + excess))
         linkage = machines.FourBar(ground, rod(crank), other, other, branch)
     middles = linkage.motion(first).centres.position
     pin = 2 * middles[0]
@@ -37,11 +37,15 @@ def test_any_linkage_moves_and_shakes_as_its_multibody_model(draw):
     if not slider:
         model.node("C", (ground, 0), fixed="xy")
         model.truss("rocker", "C", "B", inertia=mass / other.length)
-    model.hinge("motor", "ground", "O", angle=mb.Prescribed(lambda t: speed * t + gain * t**2 / 2))
+    model.hinge(
+        "motor", "ground", "O", angle=mb.Prescribed(lambda t: speed * t + acceleration * t**2 / 2)
+    )
     t = np.linspace(0, 4 / speed, 6)
     general = mb.kinematics(model, t)
     found = linkage.motion(
-        first + speed * t + gain * t**2 / 2, speed + gain * t if gain else speed, gain
+        first + speed * t + acceleration * t**2 / 2,
+        speed + acceleration * t if acceleration else speed,
+        acceleration,
     )
     middle = (general.position("A") + general.position("B")) / 2
     assert_allclose(found.centres.position[1], middle, atol=1e-9 * size)

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose
 from scipy.integrate import odeint
 
 from vibref import InputError
 from vibref.perturbation import ResponseCurve
+from vibref.perturbation._roots import positive_roots
 
 curves = st.builds(
     lambda k3, k5, force, decay: ResponseCurve([1, 0, k3, 0, k5], force, decay),
@@ -93,6 +95,58 @@ def test_light_damping_keeps_the_jump_at_the_peak(decay):
     assert (top.sweep, top.landing) == ("up", pytest.approx(1 / (top.frequency**2 - 1), rel=1e-4))
 
 
+@pytest.mark.parametrize("k5", [1e-20, -1e-20, 1e-40])
+def test_a_negligible_top_term_leaves_the_responses_and_jumps_as_they_are(k5):
+    plain, padded = (ResponseCurve([1, 0, 0.1, 0, top], 1, 0.1) for top in (0, k5))
+    assert_allclose(*([r.amplitude for r in curve.responses(1.35)] for curve in (plain, padded)))
+    jumps = [jump for jump in padded.jumps() if jump.frequency > 1e-6]
+    assert_allclose(*([jump.landing for jump in found] for found in (plain.jumps(), jumps)))
+
+
+@pytest.mark.parametrize("force", [1e-4, 1e-10])
+def test_a_weak_force_gives_a_response_on_each_side_of_the_backbone(force):
+    """Without damping, C (K - Ω²) = ±f. At the fold, the third root is minus twice the double."""
+    curve = ResponseCurve([2, 0, 0.4], force)
+    _, lower, upper = curve.responses(2)
+    assert upper.amplitude - lower.amplitude == pytest.approx(force / 2, rel=1e-3)
+    assert curve.backbone(upper.amplitude) == pytest.approx(2, rel=1e-4)
+    assert [(r.stable, r.phase) for r in (lower, upper)] == [(False, np.pi), (True, 0)]
+    (jump,) = curve.jumps()
+    assert_allclose([jump.amplitude, jump.landing / 2], (force / 0.6) ** (1 / 3))
+
+
+@given(
+    k3=st.floats(-0.3, 0.3),
+    k5=st.floats(-0.02, 0.02),
+    force=st.floats(0.05, 1),
+    seed=st.integers(0, 9),
+)
+def test_the_number_of_responses_changes_by_two_at_each_jump_and_nowhere_else(k3, k5, force, seed):
+    curve = ResponseCurve([2, 0, round(k3, 2), 0, round(k5, 3)], force, 0.01 * seed**2)
+    jumps = curve.jumps()
+    for jump in jumps:
+        below, above = (len(curve.responses(jump.frequency * f)) for f in (1 - 1e-7, 1 + 1e-7))
+        assert above - below == {"up": -2, "down": 2}[jump.sweep]
+    added = sum({"up": -2, "down": 2}[jump.sweep] for jump in jumps)
+    assert len(curve.responses(1e-6)) + added == len(curve.responses(1e3))
+
+
+def test_an_amplitude_that_no_frequency_gives_has_nan():
+    curve = ResponseCurve([3, 0, -1], 2, 0.5)
+    assert_allclose(curve.backbone([1, 2, 2.1]), [1.5, 0, np.nan])
+    assert np.isnan(ResponseCurve([3], 2, 0.5).frequencies([[0.1, 5]])).tolist() == [
+        [[True, True]],
+        [[False, True]],
+    ]
+
+
+@given(st.lists(st.integers(-30, 30), min_size=1, max_size=5, unique=True), st.booleans())
+def test_positive_roots_are_found_however_far_apart(exponents, negative):
+    roots = 10.0 ** np.sort(exponents)
+    polynomial = Polynomial.fromroots([0, *roots]) * [3, 2, 1] * (-1) ** negative
+    assert_allclose(positive_roots(polynomial), roots, rtol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -101,6 +155,8 @@ def test_light_damping_keeps_the_jump_at_the_peak(decay):
         (lambda: ResponseCurve([1], 1, -0.1), "decay"),
         (lambda: ResponseCurve([1], 1).responses(np.nan), "frequency"),
         (lambda: ResponseCurve([1], 1).frequencies([1, 0]), "above 0"),
+        (lambda: ResponseCurve([1], 1).backbone(-0.5), "above 0"),
+        (lambda: ResponseCurve([1, 0, 1, 1], 1), "odd"),
     ],
 )
 def test_bad_input_is_named(call, message):

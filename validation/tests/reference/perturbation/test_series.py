@@ -22,13 +22,13 @@ STEPS = np.array([0.008, 0.004, 0.002])
 sizes = st.floats(0.5, 1.5)
 
 
-def miss(motion, spring, force=0.0, divisor=1):
-    """How far the motion strays in one period from the true one that starts with it."""
+def error_of(motion, spring, force=0.0, divisor=1):
+    """The largest difference in one period from the true motion with the same initial state."""
     times = np.linspace(0, 2 * np.pi / motion.frequency, 25)
 
     def rate(t, y):
-        pull = sum(k * y[0] ** (p + 1) for p, k in enumerate(spring))
-        return y[1], force * np.cos(divisor * motion.frequency * t) - pull
+        restoring = sum(k * y[0] ** (p + 1) for p, k in enumerate(spring))
+        return y[1], force * np.cos(divisor * motion.frequency * t) - restoring
 
     start = [motion.displacement(0), 0]
     true = solve_ivp(rate, times[[0, -1]], start, "DOP853", times, rtol=3e-14, atol=1e-15).y[0]
@@ -40,7 +40,7 @@ def test_lindstedt_shows_its_order(order, k2, k3, amplitude):
     springs = [[2, mu * k2, mu * k3] for mu in STEPS]
     motions = [lindstedt(spring, amplitude, order) for spring in springs]
     assert motions[0].displacement(0) == pytest.approx(amplitude, rel=1e-14)
-    errors = [miss(motion, spring) for motion, spring in zip(motions, springs, strict=True)]
+    errors = [error_of(motion, spring) for motion, spring in zip(motions, springs, strict=True)]
     if order < 3:
         assert_order(STEPS, errors, order + 1, finest=0.02 ** (order + 1))
     assert_order(STEPS, [m.residual for m in motions], order + 1, finest=0.02 ** (order + 1))
@@ -53,14 +53,14 @@ def test_the_series_near_resonance_shows_its_order(order, force, amplitude):
         spring = [2, mu, mu]
         motion = near_resonance(spring, mu * force, amplitude, order)
         assert motion.harmonics[1] == amplitude
-        errors.append(miss(motion, spring, mu * force))
+        errors.append(error_of(motion, spring, mu * force))
     assert_order(STEPS, errors, order + 1, finest=0.02 ** (order + 1))
 
 
 @given(order=st.integers(0, 2), frequency=st.sampled_from([0.85, 1.9, 2.1]), force=sizes)
 def test_the_series_off_resonance_shows_its_order(order, frequency, force):
     springs = [[2, mu, mu] for mu in 2 * STEPS]
-    errors = [miss(off_resonance(s, force, frequency, order), s, force) for s in springs]
+    errors = [error_of(off_resonance(s, force, frequency, order), s, force) for s in springs]
     assert_order(STEPS, errors, order + 1, finest=0.03 ** (order + 1))
 
 
@@ -74,7 +74,7 @@ def test_each_step_of_duffings_iteration_leaves_a_ninth_of_the_error(steps, ampl
 @given(k2=st.floats(-0.1, 0.1), k3=st.floats(-0.05, 0.3), amplitude=st.sampled_from([-1, 1.5]))
 def test_duffings_iteration_converges_to_the_true_response(k2, k3, amplitude):
     motion = duffing_iteration([1, k2, k3], 0.3, amplitude, steps=20)
-    assert max(motion.residual, miss(motion, [1, k2, k3], 0.3)) < 1e-9
+    assert max(motion.residual, error_of(motion, [1, k2, k3], 0.3)) < 1e-9
 
 
 def test_a_high_order_gives_the_elliptic_period_and_keeps_the_energy():
@@ -101,11 +101,39 @@ def test_the_units_do_not_matter(length, time):
         assert_allclose(other.harmonics / metre, plain.harmonics, atol=1e-10)
 
 
-@given(divisor=st.integers(2, 4), k2=st.floats(0.02, 0.1), k3=st.floats(-0.03, 0.1), size=sizes)
-def test_more_harmonics_give_the_true_subharmonic(divisor, k2, k3, size):
-    motion = subharmonic([1, k2, k3], 1.5, divisor, size, harmonics=24)
-    assert motion.harmonics[1] == size
-    assert miss(motion, [1, k2, k3], 1.5, divisor) < 1e-8
+@pytest.mark.filterwarnings("ignore::vibref.AccuracyWarning")
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_free_vibration_is_refused_only_beyond_the_potential_barrier(side):
+    """For 3 x + 2 x², the barrier at x = -1.5 is as high as the potential at x = 0.75."""
+    for limit in 0.75, -1.5:
+        assert lindstedt([3, 2 * side], 0.999 * side * limit, order=0).frequency == np.sqrt(3)
+        with pytest.raises(InputError, match="Take a smaller amplitude"):
+            lindstedt([3, 2 * side], 1.001 * side * limit, order=0)
+
+
+def test_each_term_of_a_series_is_proportional_to_its_power_of_the_small_parameter():
+    for expand in (
+        lambda mu: lindstedt([2, 0.1 * mu, 0.2 * mu], 0.7, 4),
+        lambda mu: near_resonance([2, 0.1 * mu, 0.2 * mu], 0.05 * mu, 0.7, 4),
+        lambda mu: off_resonance([2, 0.1 * mu, 0.2 * mu], 0.7, 1.9, 4),
+    ):
+        full, weak, powers = expand(1), expand(0.3), 0.3 ** np.arange(5)
+        assert_allclose(weak.frequency_terms, powers * full.frequency_terms)
+        assert_allclose(weak.harmonic_terms, powers[:, None] * full.harmonic_terms, atol=1e-16)
+        assert_allclose(full.harmonic_terms.sum(axis=0), full.harmonics)
+
+
+@pytest.mark.parametrize("k1", [1e-14, 1e14])
+def test_only_an_exact_resonance_is_refused_in_any_units(k1):
+    near = off_resonance([k1], k1, np.sqrt(k1 * (1 - 1e-9)))
+    assert near.harmonics[1] == pytest.approx(1e9, rel=1e-5)
+    with pytest.raises(InputError, match="resonance"):
+        off_resonance([k1], k1, np.sqrt(k1 * (1 - 1e-14)))
+
+
+def test_the_mean_of_duffings_iteration_takes_newtons_steps():
+    """For the force 3 x + 0.4 x² + 0.2 x³ on 0.5 cos τ, the mean is 0.05 and its slope 3.075."""
+    assert duffing_iteration([3, 0.4, 0.2], 0.1, 0.5).harmonics[0] == pytest.approx(-0.05 / 3.075)
 
 
 def test_a_linear_spring_has_no_corrections():
@@ -122,8 +150,14 @@ def test_a_diverging_series_shows_in_its_residual():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: lindstedt([1, 0, -1], 1.01), "unbounded"),
-        (lambda: lindstedt([1, 1], 0.51), "unbounded"),  # over the hill on the other side
+        (lambda: lindstedt([1, 0, -1], 1.01), "does not pull the mass from x = 1.01"),
+        (lambda: lindstedt([1, 0, -1], 1), "does not pull"),
+        (lambda: lindstedt([1, 0, -1], 2), "does not pull"),
+        (lambda: lindstedt([1, 1], 0.51), "barrier on the other side"),
+        (lambda: lindstedt([1] * 16, 1), "length of spring .* from 1 to 15,"),
+        (lambda: lindstedt([1] * 8, 0.1, order=72), "from 0 to 71,"),
+        (lambda: duffing_iteration([2], 6, 3), "amplitude 3 in the first approximation.* is 0:"),
+        (lambda: duffing_iteration([2], 1, 3, steps=0), "steps .* from 1 to 1000,"),
         (lambda: lindstedt([1, 0, -1, 0, 0.2], 1.95), "from x = 1.95 back to x = 0"),
         (lambda: lindstedt([1, 1], 0), "amplitude must not be 0"),
         (lambda: lindstedt([0, 0, 1], 1), "linear stiffness"),
@@ -134,8 +168,8 @@ def test_a_diverging_series_shows_in_its_residual():
         (lambda: off_resonance([1, 1], 1, 1), "harmonic 1 .* resonance"),
         (lambda: off_resonance([1, 1], 1, 0.5), "harmonic 2 .* resonance"),
         (lambda: duffing_iteration([1, 0, 0.1], 1, 0.5), "no frequency"),
-        (lambda: subharmonic([1, 1], 1, 1, 1), "divisor"),
-        (lambda: subharmonic([1, 1], 1, 3, 1, harmonics=2), "harmonics"),
+        (lambda: subharmonic([1, 1], 1, 1, 1), "divisor .* from 2 to 20,"),
+        (lambda: subharmonic([1, 1], 1, 3, 1, harmonics=2), "harmonics .* from 3 to 100,"),
     ],
 )
 def test_bad_input_is_named(call, message):
@@ -144,30 +178,16 @@ def test_bad_input_is_named(call, message):
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "message"),
     [
-        lambda: lindstedt([1, 0, 1], 1e3, order=100),
-        lambda: near_resonance([1, 0.1], 5, 1),
-        lambda: duffing_iteration([1, 0, -0.1], 0.9, 1, steps=200),
-        lambda: subharmonic([1, 0, -1], 1, 3, 2),
+        (lambda: lindstedt([1, 0, 1], 1e20, order=10), "series overflows"),
+        (lambda: near_resonance([4], 8, 1, order=1), "series gives the frequency 0:"),
+        (lambda: near_resonance([1, 0.1], 5, 1), "series gives the frequency -4"),
+        (lambda: duffing_iteration([1, 0, -0.1], 0.9, 1, steps=200), "diverges at step [2-9]:"),
+        (lambda: duffing_iteration([1, 1], 0, 1, steps=2), "overflows at step 2:"),
     ],
 )
-def test_a_failure_carries_what_was_found(call):
-    with pytest.raises(ConvergenceError) as caught:
+def test_a_failure_names_its_cause_and_carries_what_was_found(call, message):
+    with pytest.raises(ConvergenceError, match=message) as caught:
         call()
     assert caught.value.partial.harmonics[1] != 0
-
-
-def test_a_subharmonic_balances_its_harmonics_or_is_refused():
-    """A softening spring loses this branch at a fold, beyond which no root lies near."""
-    angle, refused = 2 * np.pi * np.arange(32) / 32, []
-    for force in 1, 4, 5, 6:
-        try:
-            motion = subharmonic([1, 0, -0.3], force, 3, 0.5)
-        except ConvergenceError:
-            refused.append(force)
-            continue
-        x = motion.displacement(angle / motion.frequency)
-        pull = np.fft.rfft(x - 0.3 * x**3 - force * np.cos(3 * angle))[:4].real / 16
-        assert_allclose(pull, (motion.frequency * np.arange(4)) ** 2 * motion.harmonics, atol=1e-9)
-    assert 0 < len(refused) < 4

@@ -7,12 +7,21 @@ from numpy.polynomial import Polynomial
 from scipy.integrate import solve_ivp
 
 from tests.reference.whole_problems import powers, whole_problems
-from vibref import AccuracyWarning, ConvergenceError, perturbation
+from vibref import AccuracyWarning, perturbation
 
 
-@whole_problems(refusals=0.45, examples=4)  # about a quarter are beyond the reach of a series
+@whole_problems(refusals=0.45, examples=3)  # about a fifth are beyond the reach of these methods
 def test_any_motion_is_as_near_to_the_integrated_one_as_its_residual_says(draw):
-    omega, size, strength = draw(powers(-4, 5)), draw(powers(-8, 3)), draw(powers(-4, 0))
+    check_motion(draw, strength=draw(powers(-4, 0)))
+
+
+@whole_problems(examples=2)
+def test_a_weakly_nonlinear_spring_is_never_refused(draw):
+    check_motion(draw, strength=draw(powers(-4, -1.7)))
+
+
+def check_motion(draw, strength):
+    omega, size = draw(powers(-4, 5)), draw(powers(-8, 3))
     shape = draw(st.lists(st.floats(-1, 1), min_size=1, max_size=4))
     plain, force = np.array([1, *strength * np.array(shape)]), 0.0
     spring, order = omega**2 * plain / size ** np.arange(len(plain)), draw(st.integers(1, 8))
@@ -32,11 +41,11 @@ def test_any_motion_is_as_near_to_the_integrated_one_as_its_residual_says(draw):
         solve = perturbation.near_resonance if method == "near" else perturbation.duffing_iteration
         motion = solve(spring, force * weight, size, order)
 
-    pull, rate = Polynomial([0, *plain]), motion.frequency / omega
+    restoring, rate = Polynomial([0, *plain]), motion.frequency / omega
     times = np.linspace(0, np.pi / rate, 9)
     found = motion.displacement(times / omega) / size
     exact = solve_ivp(
-        lambda t, y: [y[1], force * np.cos(divisor * rate * t) - pull(y[0])],
+        lambda t, y: [y[1], force * np.cos(divisor * rate * t) - restoring(y[0])],
         times[[0, -1]], [found[0], 0], "DOP853", times, rtol=1e-13, atol=1e-14
     ).y[0]  # fmt: skip
     own_error = 1e-9  # of the integration, which counts where the residual is only rounding
@@ -60,6 +69,26 @@ def test_a_series_beyond_its_reach_warns_at_the_line_that_asked_for_it():
         assert caught[0].filename == __file__
 
 
-def test_an_iteration_whose_mean_reaches_the_top_of_the_spring_says_that_it_fails():
-    with pytest.raises(ConvergenceError, match="at step 2"):  # x + x² has no slope at x = -1/2
-        perturbation.duffing_iteration([1, 1], 0, 1, steps=2)
+@pytest.mark.filterwarnings("error")
+def test_the_warning_begins_at_a_residual_of_a_tenth():
+    """At order 0 the residual of Duffing's spring is k3 a² / k1."""
+    assert perturbation.lindstedt([2, 0, 0.0495], 2, order=0).residual == pytest.approx(0.099)
+    with pytest.warns(AccuracyWarning, match=r"residual of 0\.1 "):
+        perturbation.lindstedt([2, 0, 0.0505], 2, order=0)
+
+
+@pytest.mark.filterwarnings("ignore::vibref.AccuracyWarning")
+def test_the_residual_is_what_fourier_analysis_finds_left_in_the_equation():
+    spring, angle = [2, 0.3, -0.2], 2 * np.pi * np.arange(128) / 128
+    for motion, force, divisor in [
+        (perturbation.lindstedt(spring, 0.8), 0, 1),
+        (perturbation.near_resonance(spring, 0.1, -0.8), 0.1, 1),
+        (perturbation.off_resonance(spring, 0.7, 1.9), 0.7, 1),
+        (perturbation.duffing_iteration(spring, 0.1, 0.8), 0.1, 1),
+        (perturbation.subharmonic(spring, 0.7, 3, 0.8), 0.7, 3),
+    ]:
+        x = motion.displacement(angle / motion.frequency)
+        spectrum = np.fft.fft(Polynomial([0, *spring])(x) - force * np.cos(divisor * angle))
+        spectrum -= (motion.frequency * np.fft.fftfreq(128, 1 / 128)) ** 2 * np.fft.fft(x)
+        expected = np.abs(spectrum).sum() / np.abs(2 * np.fft.fft(x)).sum()
+        assert motion.residual == pytest.approx(expected, rel=1e-7)

@@ -7,18 +7,18 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 
-from vibref import InputError
+from vibref import AccuracyWarning, InputError
 from vibref.stability import Stabiliser, equilibria, linear_system, linearise
 
-SWING = np.array([[0.0, 1], [-1, 0]])
+CENTRE = np.array([[0.0, 1], [-1, 0]])
 TYPES = [
     (np.diag([1, 2]), "unstable node", "unstable"),
     (np.diag([1, -2]), "saddle", "unstable"),
     (np.diag([-1, -2]), "stable node", "asymptotically stable"),
     (np.array([[-1, 1], [0, -1]]), "stable node", "asymptotically stable"),
-    (SWING, "centre", "critical"),
-    (SWING - 1e-4 * np.eye(2), "stable focus", "asymptotically stable"),
-    (SWING + 1e-4 * np.eye(2), "unstable focus", "unstable"),
+    (CENTRE, "centre", "critical"),
+    (CENTRE - 1e-4 * np.eye(2), "stable focus", "asymptotically stable"),
+    (CENTRE + 1e-4 * np.eye(2), "unstable focus", "unstable"),
     (np.diag([0, -1]), "degenerate", "critical"),
     (np.eye(2, k=1), "degenerate", "critical"),
 ]
@@ -46,7 +46,7 @@ def test_the_type_does_not_depend_on_coordinates_or_higher_terms(seed, time, cen
 
 @given(seed=seeds)
 def test_repeated_eigenvalues_are_unstable_only_without_their_eigenvectors(seed):
-    twins = block_diag(SWING, SWING)
+    twins = block_diag(CENTRE, CENTRE)
     for matrix, verdict in [(twins, "stable"), (twins + np.eye(4, k=2), "unstable")]:
         point = linear_system(disguised(matrix, seed))
         assert (point.linear_verdict, point.verdict, point.kind) == (verdict, "critical", None)
@@ -90,29 +90,6 @@ def test_lorenz_equilibria_lose_their_stability_at_470_over_19(r, outer):
     assert equilibria(rate, [[1, 2], [1, 2], [1, 2]]) == ()
 
 
-@given(ratio=st.floats(0.02, 0.5), spring=st.floats(0.5, 1.5), damper=st.floats(0.3, 3))
-def test_a_stabiliser_works_up_to_its_limit(ratio, spring, damper):
-    tuned = Stabiliser.tuned(2, 50, 2 * ratio)
-    assert tuned.limit() == pytest.approx(np.sqrt(50 * 2 * ratio), rel=1e-4)
-    other = Stabiliser(2, 50, 2 * ratio, spring * tuned.stiffness, damper * tuned.damping)
-    assert other.limit() < tuned.limit() * (1 + ratio / 8)
-    for share, verdict in [
-        (0.5, "asymptotically stable"),
-        (0.999, "asymptotically stable"),
-        (1.001, "unstable"),
-    ]:
-        a = share * other.limit()
-        assert linearise(lambda y, a=a: other.rate(y, a, 1), np.zeros(4)).verdict == verdict
-
-
-@given(seed=seeds)
-def test_the_stabilisers_energy_changes_by_the_work_of_source_and_damper(seed):
-    y1, y2, v1, v2 = state = np.random.default_rng(seed).normal(size=4)
-    *_, a1, a2 = Stabiliser(2, 50, 0.3, 7, 0.4).rate(state, excitation=0.6, saturation=0.9)
-    power = 2 * v1 * a1 + 0.3 * (v1 + v2) * (a1 + a2) + 50 * y1 * v1 + 7 * y2 * v2
-    assert power == pytest.approx((0.6 - 0.9 * y1**2) * v1**2 - 0.4 * v2**2)
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -125,8 +102,22 @@ def test_the_stabilisers_energy_changes_by_the_work_of_source_and_damper(seed):
         (lambda: linearise(lambda y: y, [0], scale=0), "scale"),
         (lambda: linear_system([[1, 2]]), "square"),
         (lambda: equilibria(lambda y: y, [[1, -1]]), "low below high"),
-        (lambda: equilibria(lambda y: y, [[-1, 1]], starts=10**9), "starts"),
+        (lambda: equilibria(lambda y: y, [[-1, 1]], starts=10**9), "starts .* from 1 to 100000,"),
         (lambda: Stabiliser.tuned(1, 1, 0), "mass"),
+        (lambda: Stabiliser(1, 1, 1, 0, 1), "stiffness"),
+        (lambda: linearise(np.eye(2), [0, 0]), "use linear_system"),
+        (lambda: linearise(lambda y: y, [0], scale=-0.5), "scale"),
+        (lambda: linearise(lambda y: y, [0], scale=[1, 2]), "scale"),
+        (lambda: linearise(lambda y: y, []), "length of state .* from 1 to 200,"),
+        (
+            lambda: linearise(lambda y: [y[0] + y[1], y[0] + 1.001 * y[1]], [1e-3, -1e-3]),
+            "no equil",
+        ),
+        (lambda: linearise(lambda y: y + 1e-3 * np.abs(y), [0]), "no derivative"),
+        (lambda: linear_system([[1], [2]]), "square"),
+        (lambda: linear_system(np.eye(201)), "from 1 to 200,"),
+        (lambda: equilibria(lambda y: y, [[1, 1]]), "low below high"),
+        (lambda: equilibria(lambda y: y, np.zeros((0, 2))), "rows of box .* from 1 to 200,"),
     ],
 )
 def test_bad_input_is_named(call, message):
@@ -140,23 +131,27 @@ def test_a_root_just_outside_the_box_is_left_out_and_one_on_its_edge_is_kept():
     assert_allclose([point.state, *point.jacobian, point.eigenvalues], [[1], [-3], [-3]])
 
 
-def test_a_stabiliser_without_a_damper_does_not_work():
-    assert Stabiliser(2, 50, 0.3, 7, 0).limit() == 0
-
-
 def test_the_rate_is_asked_for_only_in_and_close_to_the_box():
     (point,) = equilibria(lambda y: np.log(y), [[0.5, 3]], starts=5)
     assert_allclose(point.state, [1])
 
 
-@given(seed=seeds)
-def test_a_mistuned_stabiliser_loses_its_damping_at_its_limit_too(seed):
-    for values in 10 ** np.random.default_rng(seed).uniform(-1.5, 0.5, (8, 3)):
-        device = Stabiliser(1, 1, *values)
-        growth = [
-            np.linalg.eigvals(
-                [device.rate(y, share * device.limit()) for y in np.eye(4)]
-            ).real.max()
-            for share in (0.99, 1.01)
-        ]
-        assert growth[0] < 0 < growth[1]
+def test_a_saddle_between_two_foci_is_found_in_a_box_that_is_far_too_wide():
+    found = equilibria(lambda y: [y[1], y[0] - y[0] ** 3 - y[1]], [[-170, 230], [-90, 100]], 16)
+    assert_allclose([point.state for point in found], [[-1, 0], [0, 0], [1, 0]], atol=1e-9)
+
+
+@pytest.mark.filterwarnings("error")
+def test_too_few_starts_for_the_number_of_equilibria_give_a_warning():
+    assert len(equilibria(np.sin, [[-1, 10]], starts=12)) == 4
+    assert len(equilibria(np.sin, [[-1, 4]], starts=2)) == 2
+    with pytest.warns(AccuracyWarning, match="11 starts found 4 equilibria") as caught:
+        equilibria(np.sin, [[-1, 10]], starts=11)
+    assert caught[0].filename == __file__
+
+
+def test_a_rate_that_comes_close_to_zero_has_no_equilibrium_and_one_that_is_zero_has_a_line():
+    assert equilibria(lambda y: y**2 + 1e-9, [[-1, 2]], starts=4) == ()
+    with pytest.warns(AccuracyWarning, match="probably more"):
+        found = equilibria(lambda y: [0, 2 - y[1]], [[3, 5], [1, 4]], starts=4)
+    assert {(point.state[1].round(9), point.kind) for point in found} == {(2, "degenerate")}

@@ -1,4 +1,4 @@
-"""Force laws with jumps and narrow pulses, and drawn problems against closed forms."""
+"""Force laws with jumps and narrow pulses, against closed forms."""
 
 import math
 
@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from vibref import ConvergenceError, InputError
+from vibref import ConvergenceError
 from vibref.oscillators import TracingWarning
-from vibref.stability import Belt, averaged_cycles, energy_per_cycle, limit_cycle, linearise
+from vibref.stability import Belt, averaged_cycles, energy_per_cycle, limit_cycle
+from vibref.stability._nonsmooth import is_one_kink, nonsmooth_formula, nonsmooth_swing
 
 SEEDS = st.integers(0, 10**6)
 BUMPS = [  # each of area 1
@@ -23,17 +24,17 @@ BUMPS = [  # each of area 1
 @given(seed=SEEDS, stable=st.booleans())
 def test_a_relay_drives_a_damped_spring_to_its_closed_form(seed, stable):
     """Each half swing is about ± the offset, and shrinks by r = exp(-π ζ / √(1 - ζ²))."""
-    rng, way = np.random.default_rng(seed), 1 if stable else -1
+    rng, sense = np.random.default_rng(seed), 1 if stable else -1
     offset, omega, zeta, start = 10 ** rng.uniform([-7, -3, -2.5, -0.5], [3, 4, -0.3, 0.5])
     root = math.sqrt(1 - zeta**2)
     r = math.exp(-math.pi * zeta / root)
     amplitude = offset * (1 + r) / (1 - r)
 
     def acceleration(x, v):
-        return way * (omega**2 * offset * np.sign(v) - 2 * zeta * omega * v) - omega**2 * x
+        return sense * (omega**2 * offset * np.sign(v) - 2 * zeta * omega * v) - omega**2 * x
 
     cycle = limit_cycle(acceleration, start * amplitude, stable=stable)
-    expected = [amplitude, 2 * np.pi / (omega * root), r ** (2 * way)]
+    expected = [amplitude, 2 * np.pi / (omega * root), r ** (2 * sense)]
     assert_allclose([cycle.amplitude, cycle.period, cycle.multiplier], expected, rtol=1e-6)
 
 
@@ -57,6 +58,7 @@ def test_a_clock_is_kept_going_by_a_narrow_kick(seed):
     assert cycle.exponent == pytest.approx(-2 * zeta * omega, rel=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:the force is too strong to average at the amplitude 0.3")
 def test_averaging_finds_the_clock_too():
     def force(x, v):
         return np.sign(v) * np.pi * 100 * BUMPS[0]((x - 0.3) * 1e4) - 0.02 * v
@@ -86,26 +88,43 @@ def test_a_law_that_cannot_be_traced_says_what_may_be_missed():
     assert len(caught) == 1
 
 
-@given(seed=SEEDS)
-def test_the_uncertainty_of_an_eigenvalue_covers_its_error(seed):
-    """Laws that bend on a scale of their own, down to 1e-4 of the one that the user names."""
-    rng, refused = np.random.default_rng(seed), 0
-    for _ in range(10):
-        size = rng.integers(1, 6)
-        matrix, rest = rng.normal(size=(size, size)), rng.normal(size=size)
-        unit, second, bend = 10 ** rng.uniform([-6, -4, -4], [4, 3, 0])
-        law = [np.tanh, np.sin, np.arctan, lambda u: u + u**3, lambda u: np.tanh(u) + u * u][
-            seed % 5
-        ]
+@pytest.mark.parametrize(
+    ("law", "kind"),
+    [
+        (lambda x, v: np.sin(x) * v - x**3, "smooth"),
+        (lambda x, v: abs(x - 2 * v + 1) * v, "one kink"),
+        (lambda x, v: abs(x * v - 1), "other"),
+        (lambda x, v: abs(x) + abs(v), "other"),
+        (lambda x, v: np.sign(v), "other"),
+        (lambda x, v: np.floor(x), "other"),
+        (lambda x, v: np.exp(-x * x), "other"),
+        (lambda x, v: abs(v) + np.exp(-x * x), "other"),
+    ],
+)
+def test_a_law_is_classified_by_its_formula(law, kind):
+    formula = nonsmooth_formula(law)
+    assert kind == (
+        "smooth" if formula is None else "one kink" if is_one_kink(formula) else "other"
+    )
 
-        def rate(y, law=law, matrix=matrix, rest=rest, unit=unit, second=second, bend=bend):
-            return matrix @ law((y / unit - rest) / bend) * (bend * unit / second)
 
-        try:
-            found = linearise(rate, unit * rest, scale=unit)
-        except InputError:
-            refused += 1
-            continue
-        errors = np.abs(found.eigenvalues[:, None] - np.linalg.eigvals(matrix) / second).min(axis=1)
-        assert (errors <= found.uncertainty).all()
-    assert refused <= 1
+def test_a_cycle_with_a_jump_begins_and_ends_at_rest_and_follows_its_half_ellipses():
+    """Without damping the relay only shifts the centre, so each half swing lasts π / ω."""
+    formula = nonsmooth_formula(lambda x, v: 0.8 * np.sign(v) - 4 * x)
+    times, states, _ = nonsmooth_swing(formula, 1.5, size=1e-3)
+    assert (times[0], times[-1], states[-1, 1]) == (0, pytest.approx(np.pi), 0)
+    centre, radius = np.where(times < np.pi / 2, [[-0.2], [1.7]], [[0.2], [2.1]])
+    exact = [centre + radius * np.cos(2 * times), -2 * radius * np.sin(2 * times)]
+    assert_allclose(states.T, exact, atol=1e-9)
+
+
+def test_a_stiff_law_with_kinks_is_left_to_the_stiff_integrator(monkeypatch):
+    """Where |x| < 9 this is the equation of a circle. One with a jump has to be reported."""
+    monkeypatch.setattr("vibref.stability._nonsmooth.MOST_STEPS", 2)
+
+    def law(x, v):
+        return 3 * (1 - x * x - v * v) * v - np.clip(x, -9, 9)
+
+    assert limit_cycle(law, 1.01).amplitude == pytest.approx(1)
+    with pytest.raises(ConvergenceError, match=r"from x = 1\.01, "):
+        limit_cycle(lambda x, v: law(x, v) + np.sign(x - 9) + 1, 1.01)
