@@ -1,5 +1,5 @@
 from ._field import Field as Field
-from ._field import harmonic_response as harmonic_response
+from ._harmonic import harmonic_response as harmonic_response
 from ._members import Beam as Beam
 from ._members import Point as Point
 from ._members import Rod as Rod

@@ -1,9 +1,9 @@
-"""What vibrates: a rod or a beam, made of uniform segments, with masses and springs on it."""
+"""The description of a rod or a beam: uniform segments, end conditions, masses and springs."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from vibref import InputError, _require
 from vibref._types import Array
 
 MOST_PARTS = 1000
-SAME_PLACE = 1e-12  # positions closer than this fraction of the length are one
+SAME_PLACE = 1e-12  # positions closer than this fraction of the length count as equal
+
+Load = TypeVar("Load")
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Point:
     spring : float, optional
         In N/m, or on a shaft in N m/rad. An infinite spring is a rigid support.
     rotary_inertia, rotary_spring : float, optional
-        The same for the slope of a beam, in kg m² and N m/rad.
+        On a beam, the moment of inertia in kg m² and the spring in N m/rad that act on the slope.
     """
 
     position: float
@@ -79,10 +81,10 @@ class Point:
 
 @dataclass(frozen=True)
 class Layout:
-    """A member cut at its stations: its ends, its steps and its points.
+    """A member as uniform ``spans`` between ``stations``: its ends, section changes and points.
 
-    ``masses`` and ``springs`` have a row a station, and a column for the displacement and, on a
-    beam, one for the slope. Uniform ``spans`` lie between the stations.
+    ``stations`` holds their positions in m. ``masses`` and ``springs`` have a row for each station,
+    a column for the displacement and, on a beam, one for the slope. Supports are infinite springs.
     """
 
     stations: Array
@@ -92,7 +94,7 @@ class Layout:
 
     @property
     def order(self) -> int:
-        """Coordinates a station: 1 on a rod and 2 on a beam."""
+        """The number of coordinates of a station: 1 on a rod and 2 on a beam."""
         return int(self.masses.shape[1])
 
     @property
@@ -100,22 +102,22 @@ class Layout:
         return float(self.stations[-1])
 
     def station(self, position: float) -> int:
-        """The number of the nearest station."""
+        """Return the index of the station nearest to a position."""
         return int(np.argmin(np.abs(self.stations - position)))
 
     def rigid_motions(self) -> list[tuple[float, float]]:
-        """The motions a + b x that store no energy, as pairs (a, b). No threshold decides this."""
+        """List the rigid-body motions a + b x that the supports allow, as pairs (a, b)."""
         held = self.stations[self.springs[:, 0] > 0]
         motions = [] if held.size else [(1.0, 0.0)]
-        turns = self.order == 2 and not self.springs[:, 1].any() and held.size < 2
-        if turns and not any(span.tension for span in self.spans):
+        can_rotate = self.order == 2 and not self.springs[:, 1].any() and held.size < 2
+        if can_rotate and not any(span.tension for span in self.spans):
             motions.append((-float(held.sum()), 1.0))
         return motions
 
 
 @dataclass(frozen=True)
 class Member:
-    """What rods and beams share."""
+    """The base class of Rod and Beam."""
 
     segments: Sequence[Segment]
     left: str = "free"
@@ -123,7 +125,7 @@ class Member:
     points: Sequence[Point] = ()
 
     ENDS: ClassVar[dict[str, tuple[float, ...]]]  # the springs that each kind of end stands for
-    SYNONYMS: ClassVar[dict[str, str]]  # other words for them, which spelling would not suggest
+    SYNONYMS: ClassVar[dict[str, str]]  # other names of ends, for which an error suggests ours
 
     def __post_init__(self) -> None:
         for name, kind, least in (("segments", Segment, 1), ("points", Point, 0)):
@@ -145,19 +147,26 @@ class Member:
         return math.fsum(segment.length for segment in self.segments)
 
     def layout(self, cuts: Iterable[float] = ()) -> Layout:
-        """Cut the member into uniform spans, and also at the given positions."""
+        """Divide the member into uniform spans.
+
+        Parameters
+        ----------
+        cuts : iterable of float, optional
+            Positions in m at which to divide it, besides its section changes and points.
+
+        Returns
+        -------
+        Layout
+            The ``stations`` in m, the ``spans`` between them, and their ``masses`` and ``springs``.
+        """
         joints = np.cumsum([segment.length for segment in self.segments])
         extra = on_member("a position", list(cuts), self.length)
         places = np.sort(np.r_[0.0, joints, [point.position for point in self.points], extra])
         stations = places[np.r_[True, np.diff(places) > SAME_PLACE * self.length]]
         stations[-1] = self.length
-        owners = np.searchsorted(joints, (stations[:-1] + stations[1:]) / 2)
-        spans = tuple(
-            Segment(float(length), whole.stiffness, whole.inertia, whole.tension)
-            for length, whole in zip(
-                np.diff(stations), (self.segments[i] for i in owners), strict=True
-            )
-        )
+        indices = np.searchsorted(joints, (stations[:-1] + stations[1:]) / 2)
+        lengths = zip(indices, np.diff(stations).tolist(), strict=True)
+        spans = tuple(replace(self.segments[index], length=length) for index, length in lengths)
         order = len(self.ENDS["free"])
         layout = Layout(stations, spans, *np.zeros((2, len(stations), order)))
         layout.springs[0], layout.springs[-1] = self.ENDS[self.left], self.ENDS[self.right]
@@ -225,16 +234,23 @@ class Beam(Member):
 
 
 def layout_of(member: Rod | Beam, cuts: Iterable[float] = ()) -> Layout:
-    """The layout of a user's argument, which may be a bare Segment by mistake."""
+    """Check that an argument is a member, and not a bare Segment, and return its layout."""
     if not isinstance(member, Rod | Beam):
         raise InputError(f"member must be a Rod or a Beam, not a {type(member).__name__}")
     return member.layout(cuts)
 
 
 def on_member(name: str, positions: object, length: float) -> Array:
-    """Positions from 0 to the length, with rounding at the ends forgiven."""
+    """Check that positions lie from 0 to the length, up to rounding error, and clip them."""
     x = _require.array(name, positions)
     outside = x[np.abs(x - length / 2) > length * (0.5 + SAME_PLACE)]
     if outside.size:
         raise InputError(f"{name} must lie on the member, in [0, {length:g}], not {outside[0]:g}")
     return np.clip(x, 0.0, length)
+
+
+def by_position(name: str, loads: Mapping[float, Load] | None) -> Mapping[float, Load]:
+    """Check that loads are given as a mapping from their positions. None stands for no loads."""
+    if not isinstance(loads, Mapping | None):
+        raise InputError(f"{name} must be a dict whose keys are positions in m")
+    return loads or {}

@@ -6,11 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vibref._types import Array
-from vibref.continua._field import Field, Mesh
-from vibref.continua._integrals import Quadrature
-from vibref.continua._members import Beam, Rod
+from vibref.continua._field import Field, Grid
+from vibref.continua._members import Beam, Layout, Rod
+from vibref.continua._quadrature import Quadrature
 from vibref.continua._spectrum import natural_frequencies
-from vibref.continua._transfer import typical_square
+from vibref.continua._transfer import typical_omega2
+
+CLOSE_FREQUENCIES = 1e-4  # modes within this relative distance are orthogonalised explicitly
+NONZERO = 1e-7  # a smaller fraction of the largest displacement does not decide the sign of a mode
+DETUNING = 1e-14  # the relative distance from a resonance at which its mode is excited
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +59,9 @@ class Modes:
 def normal_modes(member: Rod | Beam, count: int) -> Modes:
     """Compute the lowest natural frequencies and mode shapes of a rod or beam.
 
-    The modes are orthogonal, Meijers (1.13), even at a repeated frequency. Each shape is found as
-    the response to arbitrary forces very close to its resonance. That avoids subtracting the
-    growing functions in Meijers (1.47), so high modes stay accurate.
+    The modes are orthogonal, Meijers (1.13), even at a repeated frequency. Each shape is found by
+    inverse iteration, as the response to arbitrary forces very close to its resonance. That avoids
+    subtracting the growing functions in Meijers (1.47), so high modes stay accurate.
 
     Parameters
     ----------
@@ -85,32 +89,38 @@ def normal_modes(member: Rod | Beam, count: int) -> Modes:
     fields: list[Field] = []
     for number, frequency in enumerate(frequencies):
         if number < len(rigid):
-            mesh = Mesh.of(layout, 0.0)
-            offset, slope = rigid[number]
-            starts = np.zeros((2 * layout.order, len(mesh.owners)))
-            starts[0], starts[1 : layout.order] = offset + slope * mesh.nodes[:-1], slope
+            grid, starts = _rigid_motion(layout, *rigid[number])
         else:
-            mesh, starts = _resonate(member, frequency**2, random)
-        quadrature = Quadrature(layout, mesh.nodes)
-        for twin in np.flatnonzero(frequencies[:number] >= frequency * (1 - 1e-4)):
-            own, other = (quadrature.mass_vector(f) for f in (mesh.field(starts), fields[twin]))
-            starts = starts - (own @ other) * fields[twin]._states(mesh.nodes[:-1])
-        samples = quadrature.mass_vector(mesh.field(starts))
-        along = samples[: len(quadrature.x)]
-        first = along[np.argmax(np.abs(along) > 1e-7 * np.abs(along).max())]
-        fields.append(mesh.field(starts / np.copysign(np.linalg.norm(samples), first)))
+            grid, starts = _inverse_iteration(layout, frequency**2, random)
+        quadrature = Quadrature(layout, grid.nodes)
+        for close in np.flatnonzero(frequencies[:number] >= frequency * (1 - CLOSE_FREQUENCIES)):
+            own, other = (quadrature.mass_weighted(f) for f in (grid.field(starts), fields[close]))
+            starts = starts - (own @ other) * fields[close]._state(grid.nodes[:-1], slice(None), 0)
+        samples = quadrature.mass_weighted(grid.field(starts))
+        distributed = np.abs(samples[: len(quadrature.x)])
+        first = samples[np.argmax(distributed > NONZERO * distributed.max())]
+        fields.append(grid.field(starts / np.copysign(np.linalg.norm(samples), first)))
     return Modes(member, frequencies, tuple(fields))
 
 
-def _resonate(member: Rod | Beam, square: float, random: np.random.Generator) -> tuple[Mesh, Array]:
-    """The response to random nodal forces, as near to a resonance as rounding allows."""
-    layout = member.layout()
-    detuning = 1e-14 * (square or typical_square(layout))
+def _rigid_motion(layout: Layout, offset: float, slope: float) -> tuple[Grid, Array]:
+    """Return a grid, and the states of the motion offset + slope x at the starts of its steps."""
+    grid = Grid(layout, 0.0)
+    starts = np.zeros((2 * layout.order, len(grid.step_spans)))
+    starts[0], starts[1 : layout.order] = offset + slope * grid.nodes[:-1], slope
+    return grid, starts
+
+
+def _inverse_iteration(
+    layout: Layout, omega2: float, random: np.random.Generator
+) -> tuple[Grid, Array]:
+    """Return a grid, and the response to random nodal forces very close to the resonance ω²."""
+    detuning = DETUNING * (omega2 or typical_omega2(layout))
     while True:
-        mesh = Mesh.of(layout, square + detuning)
-        loads = random.normal(size=(len(mesh.nodes), layout.order))
-        loads[mesh.stations] *= np.isfinite(layout.springs)
+        grid = Grid(layout, omega2 + detuning)
+        loads = random.normal(size=(len(grid.nodes), layout.order))
+        loads[grid.station_nodes] *= np.isfinite(layout.springs)
         try:
-            return mesh, mesh.solve(loads / mesh.scales()[:, layout.order :])
-        except np.linalg.LinAlgError:  # singular to the last bit
+            return grid, grid.solve(loads / grid.scales()[:, layout.order :])
+        except np.linalg.LinAlgError:  # Rounding has made the equations exactly singular.
             detuning *= 8

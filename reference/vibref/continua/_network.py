@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from vibref import InputError, _require
 from vibref._types import Array
 from vibref.continua._members import Rod
-from vibref.continua._transfer import typical_square
+from vibref.continua._transfer import typical_omega2
 from vibref.continua._two_port import TwoPort
 
 MOST_COORDINATES = 2000
@@ -29,21 +29,22 @@ class TwoPortNetwork:
     """
 
     stations: Array
-    _mass: Array  # the diagonal
+    _mass: Array  # the diagonal of M
     _damping: Array
     _stiffness: Array
-    _inputs: Array
-    _by_position: Array  # the outputs are _by_position q + _by_velocity q'
-    _by_velocity: Array
-    _shift: float = 0.0  # if the rod floats, a typical ω², which makes K + shift M definite
+    _inputs: Array  # the load on each coordinate for a unit force on each node
+    _output_position: Array  # the outputs are _output_position q + _output_velocity q'
+    _output_velocity: Array
+    _shift: float = 0.0  # for a free-floating rod, an ω² that makes K + shift M positive definite
 
     def frequencies(self) -> Array:
         """Return all undamped natural frequencies in rad/s. Each lies above the continuum's."""
-        order, light = np.argsort(self._mass > 0, kind="stable"), int((self._mass == 0).sum())
+        order, massless = np.argsort(self._mass > 0, kind="stable"), int((self._mass == 0).sum())
         mass = self._mass[order]
-        # With the massless coordinates first, Cholesky's factor ends in that of the condensed K.
+        # With the massless coordinates first, the last block of the Cholesky factor is the factor
+        # of the statically condensed K. Its singular values keep the digits of low frequencies.
         shifted = self._stiffness[np.ix_(order, order)] + self._shift * np.diag(mass)
-        factor = np.linalg.cholesky(shifted)[light:, light:] / np.sqrt(mass[light:, None])
+        factor = np.linalg.cholesky(shifted)[massless:, massless:] / np.sqrt(mass[massless:, None])
         squares = scipy.linalg.svdvals(factor)[::-1] ** 2 - self._shift
         if self._shift:
             squares[0] = 0.0
@@ -60,23 +61,25 @@ class TwoPortNetwork:
         A, B, C, D : ndarray
             The matrices, as ``scipy.signal.StateSpace`` and ``scipy.signal.lsim`` take them.
         """
-        heavy, damped = self._mass > 0, bool(self._damping.any())
-        kept = np.ones_like(heavy) if damped else heavy
-        order = int(kept.sum() + heavy.sum())
+        has_mass, damped = self._mass > 0, bool(self._damping.any())
+        kept = np.ones_like(has_mass) if damped else has_mass
+        order = int(kept.sum() + has_mass.sum())
         # Every matrix below acts on the state followed by the inputs.
         width = order + self._inputs.shape[1]
-        position, velocity, load = np.zeros((3, len(heavy), width))
+        position, velocity, load = np.zeros((3, len(has_mass), width))
         position[kept] = np.eye(int(kept.sum()), width)
-        velocity[heavy] = np.eye(int(heavy.sum()), width, int(kept.sum()))
+        velocity[has_mass] = np.eye(int(has_mass.sum()), width, int(kept.sum()))
         load[:, order:] = self._inputs
 
-        def unbalance() -> Array:
+        def net_force() -> Array:
             return np.asarray(load - self._stiffness @ position - self._damping @ velocity)
 
         unknown, matrix = (velocity, self._damping) if damped else (position, self._stiffness)
-        unknown[~heavy] = np.linalg.solve(matrix[np.ix_(~heavy, ~heavy)], unbalance()[~heavy])
-        rates = np.vstack([velocity[kept], unbalance()[heavy] / self._mass[heavy, None]])
-        outputs = self._by_position @ position + self._by_velocity @ velocity
+        unknown[~has_mass] = np.linalg.solve(
+            matrix[np.ix_(~has_mass, ~has_mass)], net_force()[~has_mass]
+        )
+        rates = np.vstack([velocity[kept], net_force()[has_mass] / self._mass[has_mass, None]])
+        outputs = self._output_position @ position + self._output_velocity @ velocity
         return rates[:, :order], rates[:, order:], outputs[:, :order], outputs[:, order:]
 
     def response(self, t: ArrayLike, forces: ArrayLike) -> Array:
@@ -94,7 +97,7 @@ class TwoPortNetwork:
         ndarray, shape (instants, 3 nodes - 2)
             The displacements of the nodes in m, and then F1 and F2 of each two-port in N.
         """
-        from scipy.signal import lsim  # slow to import, and needed here alone
+        from scipy.signal import lsim  # It is slow to import, and only needed here.
 
         times = _require.array("t", t, (None,))
         if len(times) < 2 or times[-1] <= 0 or times[0] != 0:
@@ -139,15 +142,17 @@ def two_port_network(rod: Rod, terms: int, viscosity: float = 0.0) -> TwoPortNet
     terms = _require.whole("terms", terms, 1, (MOST_COORDINATES - count) // (count - 1))
     size = count + terms * (count - 1)
     mass, damping, stiffness = np.zeros((3, size, size))
-    by_position, by_velocity = np.zeros((2, 3 * count - 2, size))
-    by_position[:count, :count] = np.eye(count)
+    output_position, output_velocity = np.zeros((2, 3 * count - 2, size))
+    output_position[:count, :count] = np.eye(count)
     for number, span in enumerate(layout.spans):
-        own = np.r_[number, number + 1, count + terms * number + np.arange(terms)]
+        rows = np.r_[number, number + 1, count + terms * number + np.arange(terms)]
         parts = TwoPort(span, terms, viscosity).matrices()
         for whole, part in zip((mass, damping, stiffness), parts, strict=True):
-            whole[np.ix_(own, own)] += part
-        ends = np.ix_(count + 2 * number + np.arange(2), own)
-        by_velocity[ends], by_position[ends] = (part[:2] * [[-1.0], [1.0]] for part in parts[1:])
+            whole[np.ix_(rows, rows)] += part
+        ends = np.ix_(count + 2 * number + np.arange(2), rows)
+        output_velocity[ends], output_position[ends] = (
+            part[:2] * [[-1.0], [1.0]] for part in parts[1:]
+        )
     springs = np.r_[layout.springs[:, 0], np.zeros(size - count)]
     free = np.isfinite(springs)
     return TwoPortNetwork(
@@ -156,7 +161,7 @@ def two_port_network(rod: Rod, terms: int, viscosity: float = 0.0) -> TwoPortNet
         damping[np.ix_(free, free)],
         stiffness[np.ix_(free, free)] + np.diag(springs[free]),
         np.eye(size, count)[free],
-        by_position[:, free],
-        by_velocity[:, free],
-        typical_square(layout) if layout.rigid_motions() else 0.0,
+        output_position[:, free],
+        output_velocity[:, free],
+        typical_omega2(layout) if layout.rigid_motions() else 0.0,
     )

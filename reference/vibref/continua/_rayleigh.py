@@ -1,13 +1,18 @@
 """Rayleigh's estimate of the lowest natural frequency."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vibref import InputError
-from vibref.continua._integrals import Piecewise, Profile, Quadrature
-from vibref.continua._members import Beam, Rod, layout_of
+from vibref.continua._members import Beam, Layout, Rod, layout_of
+from vibref.continua._profiles import Interpolant, Profile
+from vibref.continua._quadrature import Quadrature
 from vibref.continua._spectrum import require_stable
+from vibref.continua._transfer import typical_omega2
+
+TOLERANCE = 1e-7  # supports and continuity must hold to this fraction of the largest displacement
+ENERGY_TOLERANCE = 1e-4  # the largest relative change of the energy with the interpolant's degree
 
 
 @dataclass(frozen=True)
@@ -56,27 +61,40 @@ def rayleigh(member: Rod | Beam, shape: Profile) -> Rayleigh:
     """
     layout = layout_of(member)
     require_stable(layout)
-    trial = Piecewise.of("shape", shape, layout)
+    trial = Interpolant.of("shape", shape, layout)
     quadrature = Quadrature(layout, trial.edges)
     size = np.abs(trial(quadrature.x)).max()
     if size == 0:
         raise InputError("shape is zero everywhere")
-    wide = np.flatnonzero(np.diff(trial.edges) > 1e-7 * layout.length)
-    ends, starts = np.nextafter(trial.edges[wide[:-1] + 1], 0), trial.edges[wide[1:]]
-    for order, name in enumerate(("displacement", "slope")[: layout.order]):
-        limit = size / layout.length**order
-        held = layout.stations[np.isinf(layout.springs[:, order])]
-        values = np.abs(trial(held, order))
-        moved = held[values > 1e-7 * limit + trial.doubt(held, order)]
-        if moved.size:
-            raise InputError(f"shape must have no {name} at the support at x = {moved[0]:g}")
-        if (sharp := held[values > 1e-5 * limit]).size:
-            raise InputError(f"shape bends too sharply at x = {sharp[0]:g} to find its energy")
-        doubt = 1e-7 * limit + trial.doubt(starts, order) + trial.doubt(ends, order)
-        doubt[np.diff(wide) > 1] = np.inf  # narrow panels lie between these two
-        steps = np.abs(trial(starts, order) - trial(ends, order))
-        jumps = starts[steps > np.minimum(doubt, 1e-3 * limit)]
-        if jumps.size:
-            raise InputError(f"shape must have no jump in its {name}, as at x = {jumps[0]:g}")
-    samples = quadrature.mass_vector(trial)
-    return Rayleigh(quadrature.stiffness_form(trial) / 2, float(samples @ samples) / 2)
+    names = ("displacement", "slope")[: layout.order]
+    for derivative, name in enumerate(names):
+        _require_admissible(trial, layout, derivative, name, size / layout.length**derivative)
+    potential = quadrature.potential_energy(trial)
+    kinetic = float(np.sum(quadrature.mass_weighted(trial) ** 2)) / 2
+    # A jump inside a panel has infinite energy, so its interpolant's energy depends on the degree.
+    coarse = replace(trial, coefficients=trial.coefficients[:-3])
+    change = abs(quadrature.potential_energy(coarse) - potential)
+    if change > ENERGY_TOLERANCE * max(potential, typical_omega2(layout) * kinetic):
+        errors = np.abs(trial(quadrature.x, layout.order) - coarse(quadrature.x, layout.order))
+        worst = layout.length * round(quadrature.x[errors.argmax()] / layout.length, 3)
+        raise InputError(
+            f"shape has a jump in its {' or '.join(names)} near x = {worst:g}, "
+            "or bends too sharply there for its energy to be found"
+        )
+    return Rayleigh(potential, kinetic)
+
+
+def _require_admissible(
+    trial: Interpolant, layout: Layout, derivative: int, name: str, size: float
+) -> None:
+    """Refuse a displacement or a slope that violates a support, or jumps between two panels."""
+    held = layout.stations[np.isinf(layout.springs[:, derivative])]
+    allowed = TOLERANCE * size + trial.error_bound(held, derivative)
+    if (moved := held[np.abs(trial(held, derivative)) > allowed]).size:
+        raise InputError(f"shape must have no {name} at the support at x = {moved[0]:g}")
+    right = trial.edges[1:-1]
+    left = np.nextafter(right, 0)
+    errors = trial.error_bound(left, derivative) + trial.error_bound(right, derivative)
+    steps = np.abs(trial(right, derivative) - trial(left, derivative))
+    if (jumps := right[steps > TOLERANCE * size + errors]).size:
+        raise InputError(f"shape has a jump in its {name} at x = {jumps[0]:g}")

@@ -32,7 +32,7 @@ def most_terms(length: float, diameter: float) -> int:
     37
     """
     ratio = _require.positive("length", length) / _require.positive("diameter", diameter)
-    return math.floor(round(0.4 * ratio, 9))
+    return math.floor(round(0.4 * ratio, 9))  # so that 3.9999999999999996 counts as 4
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class TwoPort:
     def __post_init__(self) -> None:
         object.__setattr__(self, "terms", _require.whole("terms", self.terms, 0, MOST_TERMS))
         _require.real("viscosity", self.viscosity, "[0, inf)")
+        if not isinstance(self.segment, Segment):
+            raise InputError(f"segment must be a Segment, not a {type(self.segment).__name__}")
         if self.segment.tension:
             raise InputError("tension is for beams: a two-port is a string, rod or shaft")
 
@@ -90,7 +92,7 @@ class TwoPort:
         if (denominators == 0).any():
             raise InputError("s is a pole of the two-port")
         series = 2 * z[..., None] ** 2 / denominators
-        return _matrix(spring * (1 + series.sum(axis=-1)), spring * (1 + series @ (-1.0) ** j))
+        return _port_matrix(spring * (1 + series.sum(axis=-1)), spring * (1 + series @ (-1.0) ** j))
 
     def exact_matrix(self, s: ArrayLike) -> ComplexArray:
         """Evaluate the continuum's dynamic stiffness, which ``transfer_matrix`` approximates.
@@ -108,9 +110,9 @@ class TwoPort:
             The internal forces (F1, F2) per unit end displacement (u1, u2), in N/m.
         """
         spring, z = self._dimensionless(s)
-        z = np.where(z.real < 0, -z, z)  # both functions are even, and now nothing overflows
+        z = np.where(z.real < 0, -z, z)  # Both functions are even, and this avoids overflow.
         ratio = np.divide(z, -np.expm1(-2 * z), out=np.full_like(z, 0.5), where=z != 0)
-        return _matrix(spring * ratio * (1 + np.exp(-2 * z)), spring * ratio * 2 * np.exp(-z))
+        return _port_matrix(spring * ratio * (1 + np.exp(-2 * z)), spring * ratio * 2 * np.exp(-z))
 
     def matrices(self) -> tuple[Array, Array, Array]:
         """Build a system of masses, dampers and springs that has exactly the ``transfer_matrix``.
@@ -129,23 +131,24 @@ class TwoPort:
         springs = segment.stiffness / segment.length * np.r_[1.0, np.full(self.terms, 2.0)]
         stiffness = stretch.T @ (springs[:, None] * stretch)
         mass = np.diag(np.r_[0.0, 0.0, 2 * segment.inertia * segment.length / (j * np.pi) ** 2])
-        return mass, self._retardation * stiffness, stiffness
+        return mass, self._retardation_time * stiffness, stiffness
 
     @property
-    def _retardation(self) -> float:
-        """b / k of Bubák (27), in s."""
+    def _retardation_time(self) -> float:
+        """The ratio b / k of Bubák (27), in s."""
         return 2 * self.viscosity / self.segment.wave_speed**2
 
     def _dimensionless(self, s: ArrayLike) -> tuple[ComplexArray, ComplexArray]:
-        """The complex spring k + b s, and z."""
+        """Return the complex stiffness k + b s in N/m, and the dimensionless Laplace variable z."""
         _require.array("s", np.real(s) + np.imag(s))
         laplace = np.asarray(s, dtype=complex)
-        creep = 1 + self._retardation * laplace
-        if (creep == 0).any():
+        modulus_ratio = 1 + self._retardation_time * laplace
+        if (modulus_ratio == 0).any():
             raise InputError("s must differ from -E / (2ρν), where the stiffness vanishes")
-        z = laplace * self.segment.length / (self.segment.wave_speed * np.sqrt(creep))
-        return self.segment.stiffness / self.segment.length * creep, np.asarray(z)
+        z = laplace * self.segment.length / (self.segment.wave_speed * np.sqrt(modulus_ratio))
+        return self.segment.stiffness / self.segment.length * modulus_ratio, np.asarray(z)
 
 
-def _matrix(direct: ComplexArray, cross: ComplexArray) -> ComplexArray:
+def _port_matrix(direct: ComplexArray, cross: ComplexArray) -> ComplexArray:
+    """Arrange the direct and the cross stiffness as 2 × 2 matrices on the last two axes."""
     return np.moveaxis(np.array([[-direct, cross], [-cross, direct]]), (0, 1), (-2, -1))

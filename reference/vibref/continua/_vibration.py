@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vibref import _require
+from vibref import InputError, _require
 from vibref._types import Array
-from vibref.continua._field import Mesh
-from vibref.continua._integrals import Piecewise, Profile, Quadrature
+from vibref.continua._field import Grid
 from vibref.continua._modes import Modes
+from vibref.continua._profiles import Interpolant, Profile
+from vibref.continua._quadrature import Quadrature
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,18 @@ class FreeVibration:
         return np.tensordot(modal, self.modes.shapes(x, derivative), axes=1)
 
     def velocity(self, x: ArrayLike, t: ArrayLike) -> Array:
-        """Return the velocity in m/s, for arguments and in a shape like ``displacement``."""
+        """Evaluate the velocity.
+
+        Parameters
+        ----------
+        x, t : array_like
+            Positions in m, and times in s.
+
+        Returns
+        -------
+        ndarray, shape ``t.shape + x.shape``
+            The velocity in m/s.
+        """
         frequencies = self.modes.frequencies
         phase = frequencies * _require.array("t", t)[..., None]
         modal = self.rates * np.cos(phase) - self.coordinates * frequencies * np.sin(phase)
@@ -84,16 +96,19 @@ def free_vibration(
     >>> (free_vibration(modes, velocity=lambda x: -x).rates * np.pi / np.sqrt(2)).round(9)
     array([-1. ,  0.5])
     """
+    if not isinstance(modes, Modes):
+        raise InputError(f"modes must be the result of normal_modes, not a {type(modes).__name__}")
     coordinates = _project(modes, "displacement", displacement)
     return FreeVibration(modes, coordinates, _project(modes, "velocity", velocity))
 
 
 def _project(modes: Modes, name: str, function: Profile | None) -> Array:
+    """Return the modal coordinates of a shape: its mass-weighted products with the modes."""
     if function is None:
         return np.zeros(len(modes.fields))
     layout = modes.member.layout()
-    shape = Piecewise.of(name, function, layout)
-    nodes = Mesh.of(layout, modes.frequencies[-1] ** 2).nodes
+    shape = Interpolant.of(name, function, layout)
+    nodes = Grid(layout, modes.frequencies[-1] ** 2).nodes
     quadrature = Quadrature(layout, np.union1d(shape.edges, nodes))
-    samples = quadrature.mass_vector(shape)
-    return np.array([samples @ quadrature.mass_vector(field) for field in modes.fields])
+    samples = quadrature.mass_weighted(shape)
+    return np.array([samples @ quadrature.mass_weighted(field) for field in modes.fields])

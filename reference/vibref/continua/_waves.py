@@ -8,26 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vibref import AccuracyWarning, InputError, _require
-from vibref._piecewise import warn
+from vibref._tracing import warn
 from vibref._types import Array
-from vibref.continua._data import Data
-from vibref.continua._integrals import Profile, sampled
-from vibref.continua._members import Layout, Rod, Segment, on_member
+from vibref.continua._junctions import Junction, WavePair
+from vibref.continua._members import Layout, Rod, by_position, on_member
+from vibref.continua._profiles import Profile
+from vibref.continua._wave_data import ALLOWED_ERROR, WaveData
 
 MOST_SAMPLES = 5_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class _Pair:
-    """The two waves of a span, each by the time at which it left its end: Meijers (1.7)."""
-
-    transit: float
-    impedance: float
-    times: Array
-    waves: Array  # row 0 runs to the right and row 1 to the left
-
-    def arriving(self, direction: int, t: Array) -> Array:
-        return np.asarray(np.interp(t - self.transit, self.times, self.waves[direction]))
+NEGLIGIBLE = 1e-9  # an initial displacement below this fraction of the waves' height counts as zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,36 +34,37 @@ class Waves:
 
     duration: float
     _layout: Layout
-    _pairs: tuple[_Pair, ...]
-    _blurred: str = ""  # a warning of data that keep their impulse, but not their height
+    _pairs: tuple[WavePair, ...]
+    _rate_warning: str = ""  # about a peak in a velocity or force that the samples cut off
 
     def displacement(self, x: ArrayLike, t: ArrayLike) -> Array:
-        """The displacement in m."""
-        return self._sum(x, t, [pair.waves for pair in self._pairs])
+        """Evaluate the displacement in m at the positions ``x`` and the times ``t``."""
+        return self._superposed(x, t, [pair.waves for pair in self._pairs])
 
     def velocity(self, x: ArrayLike, t: ArrayLike) -> Array:
-        """The velocity in m/s."""
-        return self._sum(x, t, self._rates())
+        """Evaluate the velocity in m/s at the positions ``x`` and the times ``t``."""
+        return self._superposed(x, t, self._rates())
 
     def force(self, x: ArrayLike, t: ArrayLike) -> Array:
-        """The internal force EA u' in N, positive in tension: Meijers (1.27)."""
+        """Evaluate the internal force EA u' in N (tension) at ``x`` and ``t``: Meijers (1.27)."""
         rates = [p.impedance * rate for p, rate in zip(self._pairs, self._rates(), strict=True)]
-        return self._sum(x, t, [rate * [[-1.0], [1.0]] for rate in rates])
+        return self._superposed(x, t, [rate * [[-1.0], [1.0]] for rate in rates])
 
     def _rates(self) -> list[Array]:
-        if self._blurred:
-            warn(self._blurred, AccuracyWarning)
+        if self._rate_warning:
+            warn(self._rate_warning, AccuracyWarning)
         return [np.gradient(pair.waves, pair.times, axis=1) for pair in self._pairs]
 
-    def _sum(self, positions: ArrayLike, times: ArrayLike, waves: list[Array]) -> Array:
+    def _superposed(self, positions: ArrayLike, times: ArrayLike, waves: list[Array]) -> Array:
+        """Add the two waves of each span, delayed by their travel times from its ends."""
         stations = self._layout.stations
         x, t = on_member("x", positions, stations[-1]), _require.array("t", times)
         if (t < 0).any() or (t > self.duration * (1 + 1e-12)).any():
             raise InputError(f"t must lie in [0, {self.duration:g}], the duration computed")
         result = np.zeros((*t.shape, x.size))
-        owners = np.searchsorted(stations[1:-1], x.ravel(), side="right")
+        spans = np.searchsorted(stations[1:-1], x.ravel(), side="right")
         for span, (pair, (right, left)) in enumerate(zip(self._pairs, waves, strict=True)):
-            here = owners == span
+            here = spans == span
             delay = np.interp(x.ravel()[here], stations[span : span + 2], [0, pair.transit])
             result[..., here] = np.interp(t[..., None] - delay, pair.times, right)
             result[..., here] += np.interp(t[..., None] - pair.transit + delay, pair.times, left)
@@ -117,7 +107,7 @@ def travelling_waves(
     Warns
     -----
     AccuracyWarning
-        If the data are too fine for the ``samples``.
+        If the ``samples`` do not resolve a peak in the data, or a mass vibrating on its spring.
 
     Examples
     --------
@@ -131,111 +121,88 @@ def travelling_waves(
     """
     if not isinstance(rod, Rod):
         raise InputError("rod must be a Rod: bending waves disperse, so use free_vibration")
-    duration, forces = _require.positive("duration", duration), forces or {}
-    samples = _require.whole("samples", samples, 2, MOST_SAMPLES)
+    duration, forces = _require.positive("duration", duration), by_position("forces", forces)
     layout = rod.layout(forces)
-    transits = [span.length / span.wave_speed for span in layout.spans]
-    block = math.ceil(samples * min(transits) / sum(transits))
-    step = min(transits) / block
-    needed = (duration + sum(transits)) / step * len(layout.stations)
+    t, block, diffusion = _time_grid(layout, duration, samples)
+    shape = WaveData("displacement", displacement, layout.length, diffusion)
+    speed = WaveData("velocity", velocity, layout.length, diffusion)
+    loads = {x: WaveData("a force", force, t[-1], diffusion) for x, force in forces.items()}
+    pairs = [_initial_waves(layout, span, shape, speed, t) for span in range(len(layout.spans))]
+    junctions = _junctions(layout, pairs, shape, speed, t)
+    for position, load in loads.items():
+        junctions[layout.station(position)].impulse += load.integral(t)
+    for first in range(0, len(t) - 1, block):  # What arrives during a block left before it began.
+        for junction in junctions:
+            junction.advance(first, min(first + block, len(t) - 1))
+    if shape.warning:
+        warn(shape.warning, AccuracyWarning)
+    errors = [junction.oscillation_error() for junction in junctions]
+    if max(errors) > ALLOWED_ERROR * _height(pairs):
+        message = (
+            f"the mass at x = {layout.stations[np.argmax(errors)]:g} vibrates too fast for the "
+            f"samples, so its displacement is wrong by about {max(errors):.2g} m: raise samples"
+        )
+        warn(message, AccuracyWarning)
+    # The integrals of a velocity and a force are exact, so only the rates can lose a peak.
+    return Waves(duration, layout, tuple(pairs), max(d.warning for d in (speed, *loads.values())))
+
+
+def _time_grid(layout: Layout, duration: float, samples: int) -> tuple[Array, int, float]:
+    """Return the times, the steps in the shortest transit, and the numerical diffusion in samples.
+
+    Where a transit takes a whole number of steps and a fraction f, the linear interpolation of the
+    arriving wave smears it with a variance of f (1 - f) samples² at each crossing.
+    """
+    samples = _require.whole("samples", samples, 2, MOST_SAMPLES)
+    transits = np.array([span.length / span.wave_speed for span in layout.spans])
+    block = math.ceil(samples * transits.min() / transits.sum())
+    step = transits.min() / block
+    needed = (duration + transits.sum()) / step * len(layout.stations)
     if needed > MOST_SAMPLES:
         raise InputError(
             f"the waves need {needed:.3g} samples and the limit is {MOST_SAMPLES}: "
             "shorten the duration, lower samples or lengthen the shortest span"
         )
-    t: Array = step * np.arange(math.ceil(duration / step) + 2, dtype=float)
-    start = sampled("displacement", displacement, layout.stations)
-    momenta = layout.masses[:, 0] * sampled("velocity", velocity, layout.stations)
-    shape = Data("displacement", displacement, layout.length)
-    speed = Data("velocity", velocity, layout.length)
-    pairs = [
-        _initial_pair(span, place, shape, speed, t)
-        for span, place in zip(layout.spans, layout.stations, strict=False)
-    ]
-    if shape.blurred:
-        warn(shape.blurred, AccuracyWarning)
-    impulses, integrated = np.zeros((len(layout.stations), len(t))), [speed]
-    for position, force in forces.items():
-        integrated.append(Data("a force", force, t[-1]))
-        impulses[layout.station(position)] += integrated[-1].integral(t)
-    if (np.abs(start[np.isinf(layout.springs[:, 0])]) > 1e-9 * _height(pairs)).any():
-        raise InputError("displacement must be zero at every rigid support")
-    junctions = [
-        _Junction(layout, station, pairs, start[station], momenta[station] + impulses[station])
-        for station in range(len(layout.stations))
-    ]
-    for junction, place in zip(junctions, layout.stations, strict=True):
-        if junction.snaps(t):
-            raise InputError(
-                f"the spring at x = {place:g} snaps back from its displacement within one "
-                "sample: raise samples, or start it from zero"
-            )
-    for first in range(0, len(t) - 1, block):  # What arrives during a block left before it began.
-        for junction in junctions:
-            junction.advance(t, first, min(first + block, len(t) - 1))
-    return Waves(duration, layout, tuple(pairs), max(data.blurred for data in integrated))
+    fractions = transits / step % 1
+    diffusion = math.sqrt(fractions @ (1 - fractions) * duration / transits.sum())
+    return step * np.arange(math.ceil(duration / step) + 2), block, diffusion
 
 
-def _initial_pair(span: Segment, start: float, shape: Data, speed: Data, t: Array) -> _Pair:
-    """Split the initial conditions into two waves, which left their ends at negative times."""
+def _initial_waves(
+    layout: Layout, number: int, shape: WaveData, speed: WaveData, t: Array
+) -> WavePair:
+    """Split the initial conditions of one span into two waves, by d'Alembert's formula."""
+    span = layout.spans[number]
     transit = span.length / span.wave_speed
     count = round(transit / t[1]) + 1
-    x = np.linspace(start, start + span.length, count)
-    half = shape.samples(x) / 2
-    drift = speed.integral(x) / (2 * span.wave_speed)
+    # The ends must be the stations to the last bit, in case the displacement jumps there.
+    x = np.linspace(layout.stations[number], layout.stations[number + 1], count)
+    half, drift = shape.samples(x) / 2, speed.integral(x) / (2 * span.wave_speed)
     waves = np.zeros((2, count + len(t) - 1))
     waves[:, :count] = (half - drift)[::-1], half + drift
     times = np.r_[np.linspace(-transit, 0, count), t[1:]]
-    return _Pair(transit, span.inertia * span.wave_speed, times, waves)
+    return WavePair(transit, span.inertia * span.wave_speed, times, waves)
 
 
-def _height(pairs: list[_Pair]) -> float:
-    return float(max(np.abs(pair.waves).max() for pair in pairs))
-
-
-class _Junction:
-    """A station between spans of impedances Z, on which the waves g arrive.
-
-    Its balance of momentum is m u' + ΣZ u + k ∫u dt = 2 ΣZ g + impulse + constant. The trapezoidal
-    rule solves that, exactly where m = k = 0. The wave that leaves into each span is u - g.
-    """
-
-    def __init__(
-        self, layout: Layout, station: int, pairs: list[_Pair], start: float, impulse: Array
-    ) -> None:
-        around = ((station - 1, 0), (station, 1))
-        self.sides = [(pairs[span], way) for span, way in around if 0 <= span < len(pairs)]
-        self.mass, self.spring = float(layout.masses[station, 0]), float(layout.springs[station, 0])
-        self.impedance = sum(pair.impedance for pair, _ in self.sides)
-        initial = sum(2 * pair.impedance * pair.waves[way, 0] for pair, way in self.sides)
-        self.impulse = impulse + self.impedance * start - initial
-        self.position, self.area = float(start), 0.0
-
-    def snaps(self, t: Array) -> bool:
-        """Whether a spring too stiff for the step is released: the trapezoidal rule would ring.
-
-        In balance, such a spring is stretched by less than the waves change in one step.
-        """
-        step, pairs = float(t[1]), [pair for pair, _ in self.sides]
-        if not 2 * self.impedance / step + 4 * self.mass / step**2 < self.spring < math.inf:
-            return False
-        change = max(np.abs(np.diff(pair.waves[:, : 1 - len(t)])).max() for pair in pairs)
-        return bool(abs(self.position) > 4 * change + 1e-9 * _height(pairs))
-
-    def advance(self, t: Array, first: int, last: int) -> None:
-        arrived = [pair.arriving(way, t[first : last + 1]) for pair, way in self.sides]
-        motion = np.zeros(last - first)
-        if math.isfinite(self.spring):
-            drive = self.impulse[first : last + 1] + sum(
-                2 * pair.impedance * wave
-                for (pair, _), wave in zip(self.sides, arrived, strict=True)
+def _junctions(
+    layout: Layout, pairs: list[WavePair], shape: WaveData, speed: WaveData, t: Array
+) -> list[Junction]:
+    """Give each station its initial displacement and momentum, if its support allows them."""
+    starts, negligible = shape.at(layout.stations), NEGLIGIBLE * _height(pairs)
+    if (np.abs(starts[np.isinf(layout.springs[:, 0])]) > negligible).any():
+        raise InputError("displacement must be zero at every rigid support")
+    junctions = [Junction(layout, station, pairs, t, start) for station, start in enumerate(starts)]
+    for junction, x, rate in zip(
+        junctions, layout.stations, speed.at(layout.stations), strict=True
+    ):
+        junction.impulse += junction.mass * rate
+        if junction.snaps_back(negligible):
+            raise InputError(
+                f"the spring at x = {x:g} snaps back from its displacement within one sample: "
+                "raise samples, or start it from zero"
             )
-            step = float(t[1])
-            inert, lossy = self.mass / step, self.impedance / 2 + self.spring * step / 4
-            for index, push in enumerate(((drive[:-1] + drive[1:]) / 2).tolist()):
-                old, force = self.position, push - self.spring * self.area
-                motion[index] = self.position = (force + (inert - lossy) * old) / (inert + lossy)
-                self.area += step * (old + self.position) / 2
-        for (pair, way), wave in zip(self.sides, arrived, strict=True):
-            origin = len(pair.times) - len(t)
-            pair.waves[1 - way, origin + first + 1 : origin + last + 1] = motion - wave[1:]
+    return junctions
+
+
+def _height(pairs: list[WavePair]) -> float:
+    return float(max(np.abs(pair.waves).max() for pair in pairs))

@@ -1,4 +1,4 @@
-"""Eigenmodes of M q'' + K q = 0, for dense or sparse matrices, floating or held."""
+"""Eigenmodes of M q'' + K q = 0, for dense or sparse matrices, with or without supports."""
 
 import warnings
 from dataclasses import dataclass
@@ -10,10 +10,22 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from vibref import AccuracyWarning, ConvergenceError, InputError, _require
 from vibref._types import Array
-from vibref.fem._matrices import Matrix, Solve, energy_noise, factorise, mass_matrix, symmetric
+from vibref.fem._matrices import (
+    Matrix,
+    Solve,
+    energy_rounding,
+    factorise,
+    mass_matrix,
+    sturm_count,
+    symmetric,
+)
 
-MOST_DENSE = 5000
-MOST_ENTRIES = 10**8  # of the shapes
+MOST_DENSE = 5000  # the most dof of a dense eigenvalue problem
+MOST_ENTRIES = 10**8  # the most modes times dof
+ALWAYS_DENSE = 300  # up to this number of dof, LAPACK is about as fast as Lanczos for a few modes
+ALLOWED_ROUNDING = 0.01  # a larger relative rounding error of an ω² gives a warning
+RESOLVED_RANGE = 1e6  # one dense solution gives accurate shapes over this ratio of ω²
+EQUAL = 1e-6  # two eigenvalues, or two entries of a shape, count as equal within this fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,155 +93,148 @@ def eigenmodes(mass: Matrix, stiffness: Matrix, count: int | None = None) -> Eig
     modes = _sparse_modes(m, k, count) if suits_lanczos(m, count) else dense_modes(m, k, count)
     if modes.eigenvalues[0] < 0:
         raise _indefinite()
-    if _drowned(m, k, modes, count):
+    modes = Eigenmodes(modes.eigenvalues[:count], modes.shapes[:, :count])
+    if _spoiled_by_rounding(m, k, modes):
         warnings.warn(
             "rounding error in the stiffness may spoil the lowest frequencies, or make one 0: some "
-            "part is too stiff beside the whole. Use fewer elements, or soften the stiffest parts",
+            "part is too stiff relative to the whole. Use fewer elements, or soften that part",
             AccuracyWarning,
             stacklevel=2,
         )
-    return Eigenmodes(modes.eigenvalues[:count], modes.shapes[:, :count])
+    return modes
 
 
-def _drowned(m: csc_array, k: csc_array, modes: Eigenmodes, count: int) -> bool:
-    """Whether rounding could move one of the lowest ω² by 1 %, or a zero by 1 % of the next."""
-    values, noise = modes.eigenvalues, 100 * energy_noise(k, modes.shapes[:, :count])
+def _spoiled_by_rounding(m: csc_array, k: csc_array, modes: Eigenmodes) -> bool:
+    """Whether rounding could move an ω² by 1 %, or a zero by 1 % of the lowest elastic ω²."""
+    values, errors = modes.eigenvalues, energy_rounding(k, modes.shapes)
     if values.any():
-        return bool((noise > np.maximum(values[:count], values[values > 0][0])).any())
-    return bool(factorise(k - noise.max() * m)[1] != factorise(k - noise.max() / 50 * m)[1])
+        return bool((errors > ALLOWED_ROUNDING * np.maximum(values, values[values > 0][0])).any())
+    # All these modes are rigid, so look for an elastic one that lies close above the rounding.
+    close, rigid = (sturm_count(m, k, errors.max() * x)[0] for x in (1 / ALLOWED_ROUNDING, 2))
+    return close != rigid
 
 
 def mode_count(m: csc_array) -> int:
-    """How many modes there are: one for each dof that has mass."""
+    """Return the number of modes, which is the number of dof that have mass."""
     return int(np.count_nonzero(m.diagonal()))
 
 
 def suits_lanczos(m: csc_array, count: int) -> bool:
-    """Whether so many modes are few, in a large model. Too many for either method are refused."""
+    """Whether these are few modes of a large model. Refuse a count too large for either solver."""
     size = m.shape[0]
-    dense = size <= 300 or 4 * count > mode_count(m)
+    dense = size <= ALWAYS_DENSE or 4 * count > mode_count(m)
     if (dense and size > MOST_DENSE) or count * size > MOST_ENTRIES:
         most = min(mode_count(m) // 4, MOST_ENTRIES // size)
         raise InputError(f"count must be at most {most} for a model of {size} dof, not {count}")
     return not dense
 
 
-def dense_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
-    """The lowest modes, by LAPACK. ``count`` is at most the rank of M."""
-    ratios = diagonal_ratios(m, k)
-    shift = _definite_shift(m, k, 1e-3 * ratios.min(), ratios.max())[0]
-    return _refined(m, k, _dense_shapes(m, k, shift, count))
-
-
 def diagonal_ratios(m: csc_array, k: csc_array) -> Array:
-    """The ω² of each dof on its own, where that is finite and not zero. They set the scale."""
+    """Return K_ii / M_ii wherever both are positive. These values set the scale of ω²."""
     both = (m.diagonal() > 0) & (k.diagonal() > 0)
     return k.diagonal()[both] / m.diagonal()[both] if both.any() else np.ones(1)
 
 
-def modes_beyond(m: csc_array, k: csc_array, count: int, solve: Solve, rigid: Array) -> Eigenmodes:
-    """The rigid modes and ``count`` more, for a caller who can already solve K x = f."""
-    shapes = np.hstack([rigid, _lanczos(m, k, 0.0, solve, count, rigid)])
-    return _completed(m, k, 0.0, solve, _refined(m, k, shapes))
+def dense_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
+    """Compute the lowest modes by LAPACK. ``count`` is at most the rank of M.
+
+    Solving for 1 / (ω² + σ) admits a singular M or K, but resolves only six decades of ω² above the
+    shift σ. So the shift is raised, and the solution repeated, until all the modes are found.
+    """
+    shift = _definite_shift(m, k, 1e-3 * diagonal_ratios(m, k).min())[0]
+    found = np.zeros((m.shape[0], 0))
+    while found.shape[1] < count:
+        if shift > 1e250:  # It is about to overflow.
+            raise ConvergenceError(f"rounding hides all but {found.shape[1]} of the modes", found)
+        inverses, shapes = scipy.linalg.eigh(m.toarray(), (k + shift * m).toarray())
+        resolved = int((inverses >= inverses[-1] / RESOLVED_RANGE).sum())
+        more = shapes[:, ::-1][:, found.shape[1] : resolved]
+        more = more - found @ (found.T @ (m @ more))
+        found = np.hstack([found, more / np.sqrt(np.einsum("ij,ij->j", more, m @ more))])
+        shift = RESOLVED_RANGE / inverses[-1]
+    return _from_shapes(m, k, found[:, :count])
 
 
-def _definite_shift(
-    m: csc_array, k: csc_array, shift: float, largest: float
-) -> tuple[float, Solve]:
-    """The first shift σ from the given one up for which K + σM is definite, and its solver."""
+def lanczos_modes(m: csc_array, k: csc_array, count: int, solve: Solve, rigid: Array) -> Eigenmodes:
+    """Return the ``rigid`` modes and ``count`` more, given a solver of K x = f."""
+    shapes = np.hstack([rigid, _lanczos(m, k, solve, count, rigid)])
+    return _with_skipped_modes(m, k, solve, _from_shapes(m, k, shapes))
+
+
+def _sparse_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
+    """Compute the lowest modes by shift-invert Lanczos iteration."""
+    shift, solve = _definite_shift(m, k, 1e-12 * float(np.median(diagonal_ratios(m, k))))
+    none = np.zeros((m.shape[0], 0))
+    modes = _from_shapes(m, k, _lanczos(m, k, solve, count, none))
+    elastic = modes.eigenvalues[modes.eigenvalues > 0]
+    if 0 < len(elastic) < count and elastic[0] > 1e3 * shift:
+        # So small a shift amplifies the rigid modes until the elastic ones lose digits.
+        solve = _definite_shift(m, k, elastic[0])[1]
+        modes = _from_shapes(m, k, _lanczos(m, k, solve, count, none))
+    return _with_skipped_modes(m, k, solve, modes)
+
+
+def _definite_shift(m: csc_array, k: csc_array, shift: float) -> tuple[float, Solve]:
+    """Raise a shift σ until K + σM is positive definite. Return it, and that matrix's solver."""
     while True:
         solve, negatives = factorise(k + shift * m)
         if solve is not None and not negatives:
             return shift, solve
-        if shift > 1e-9 * largest:
+        if shift > 1e-9 * diagonal_ratios(m, k).max():  # This is far beyond any rounding error.
             raise _indefinite()
         shift *= 100
 
 
-def _dense_shapes(m: csc_array, k: csc_array, shift: float, count: int) -> Array:
-    """Solve for 1 / (ω² + σ), which resolves six decades of ω², and raise σ for the next six."""
-    found = np.zeros((m.shape[0], 0))
-    while found.shape[1] < count:
-        if shift > 1e250:
-            raise ConvergenceError(f"rounding hides all but {found.shape[1]} of the modes", found)
-        inverses, shapes = scipy.linalg.eigh(m.toarray(), (k + shift * m).toarray())
-        resolved = int((inverses >= 1e-6 * inverses[-1]).sum())
-        more = shapes[:, ::-1][:, found.shape[1] : resolved]
-        more = more - found @ (found.T @ (m @ more))
-        found = np.hstack([found, more / np.sqrt(np.einsum("ij,ij->j", more, m @ more))])
-        shift = 1e6 / inverses[-1]
-    return found[:, :count]
-
-
-def _sparse_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
-    """Shift-invert Lanczos."""
-    ratios = diagonal_ratios(m, k)
-    shift, solve = _definite_shift(m, k, 1e-12 * float(np.median(ratios)), ratios.max())
-    none = np.zeros((m.shape[0], 0))
-    modes = _refined(m, k, _lanczos(m, k, shift, solve, count, none))
-    elastic = modes.eigenvalues[modes.eigenvalues > 0]
-    if 0 < len(elastic) < count and elastic[0] > 1e3 * shift:  # rigid modes drown the others
-        shift, solve = _definite_shift(m, k, elastic[0], ratios.max())
-        modes = _refined(m, k, _lanczos(m, k, shift, solve, count, none))
-    return _completed(m, k, shift, solve, modes)
-
-
-def _completed(
-    m: csc_array, k: csc_array, shift: float, solve: Solve, modes: Eigenmodes
-) -> Eigenmodes:
-    """Repeat Lanczos until a count of pivots shows that it skipped no mode."""
+def _with_skipped_modes(m: csc_array, k: csc_array, solve: Solve, modes: Eigenmodes) -> Eigenmodes:
+    """Repeat Lanczos until a Sturm count shows that it has skipped no mode, such as a repeat."""
     count = len(modes.eigenvalues)
     for _ in range(count):
         highest = modes.eigenvalues[count - 1]
-        cut = highest * (1 - 1e-6) - energy_noise(k, modes.shapes[:, count - 1 : count])[0]
-        missing = _skipped(m, k, cut, modes) if cut > 0 else 0
+        limit = highest * (1 - EQUAL) - energy_rounding(k, modes.shapes[:, [count - 1]])[0]
+        below, limit = sturm_count(m, k, limit) if limit > 0 else (0, limit)
+        if below < 0:
+            cause = f"the modes below ω² = {highest:g} cannot be counted"
+            raise ConvergenceError(f"{cause}, so one may have been skipped", modes)
+        missing = below - int((modes.eigenvalues < limit).sum())
         if missing <= 0:
             return modes
-        more = _lanczos(m, k, shift, solve, min(missing, count), modes.shapes)
-        modes = _refined(m, k, np.hstack([modes.shapes, more]))
+        more = _lanczos(m, k, solve, min(missing, count), modes.shapes)
+        modes = _from_shapes(m, k, np.hstack([modes.shapes, more]))
     raise ConvergenceError(f"Lanczos keeps skipping modes below ω² = {highest:g}", modes)
 
 
-def _skipped(m: csc_array, k: csc_array, cut: float, modes: Eigenmodes) -> int:
-    """How many modes below ω² = ``cut`` are not among these. A zero pivot lowers the cut a hair."""
-    for lower in cut * (1 - np.array([0, 1e-9, 1e-7, 1e-5])):
-        negatives = factorise(k - lower * m)[1]
-        if negatives >= 0:
-            return negatives - int((modes.eigenvalues < lower).sum())
-    raise ConvergenceError(
-        f"the modes below ω² = {cut:g} cannot be counted, so one may have been skipped", modes
-    )
-
-
-def _lanczos(
-    m: csc_array, k: csc_array, shift: float, solve: Solve, count: int, known: Array
-) -> Array:
-    """The lowest shapes that are orthogonal to the known ones."""
+def _lanczos(m: csc_array, k: csc_array, solve: Solve, count: int, known: Array) -> Array:
+    """Find the lowest shapes that are orthogonal to the known ones, given a solver of K + σM."""
     momenta = m @ known
+    # ARPACK's tolerance becomes absolute for eigenvalues 1 / ω² below 4e-11, which would cost a
+    # micromechanical resonator its digits. So the operator is made dimensionless.
+    scale = np.median(diagonal_ratios(m, k))
 
     def deflated(load: Array) -> Array:
-        response = solve(load)
-        return response - known @ (momenta.T @ response) if known.size else response
+        response = scale * solve(load)
+        return np.asarray(response - known @ (momenta.T @ response) if known.size else response)
 
     inverse = LinearOperator(m.shape, matvec=deflated, dtype=np.float64)
     start = np.random.default_rng(known.shape[1]).normal(size=m.shape[0])
-    space = min(max(2 * count + 1, 20), mode_count(m) - known.shape[1])
+    subspace = min(max(2 * count + 1, 20), mode_count(m) - known.shape[1])
     try:
-        return np.asarray(eigsh(k, count, m, sigma=-shift, v0=start, ncv=space, OPinv=inverse)[1])
+        return np.asarray(eigsh(k, count, m, sigma=0, v0=start, ncv=subspace, OPinv=inverse)[1])
     except ArpackError as error:
         found = getattr(error, "eigenvectors", known)
         raise ConvergenceError(f"Lanczos stopped short of {count} modes: {error}", found) from None
 
 
-def _refined(m: csc_array, k: csc_array, shapes: Array) -> Eigenmodes:
-    """Normalise the shapes, and take Rayleigh's quotients as their eigenvalues."""
-    largest = np.abs(shapes) >= (1 - 1e-6) * np.abs(shapes).max(axis=0)
-    peaks = shapes[largest.argmax(axis=0), np.arange(shapes.shape[1])]  # the first among equals
+def _from_shapes(m: csc_array, k: csc_array, shapes: Array) -> Eigenmodes:
+    """Normalise the shapes, and take their Rayleigh quotients as the eigenvalues."""
+    largest = np.abs(shapes) >= (1 - EQUAL) * np.abs(shapes).max(axis=0)
+    peaks = shapes[largest.argmax(axis=0), np.arange(shapes.shape[1])]
     shapes = shapes / np.copysign(np.sqrt(np.einsum("ij,ij->j", shapes, m @ shapes)), peaks)
     values = np.einsum("ij,ij->j", shapes, k @ shapes)
-    # A mass that no spring touches has no rounding error of its own, only that of the other modes.
-    loose = (m.diagonal() * (k.diagonal() == 0)) @ shapes**2
-    values[np.abs(values) <= energy_noise(k, shapes) + 1e-26 * np.abs(values).max() * loose] = 0.0
+    # The mode of a mass that no spring touches gets its energy only from a contamination, of about
+    # 1e-13 in amplitude, with the other modes.
+    unsprung = (m.diagonal() * (k.diagonal() == 0)) @ shapes**2
+    errors = energy_rounding(k, shapes) + 1e-26 * np.abs(values).max() * unsprung
+    values[np.abs(values) <= errors] = 0.0
     order = np.argsort(values, kind="stable")
     return Eigenmodes(values[order], shapes[:, order])
 

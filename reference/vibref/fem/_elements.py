@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vibref import _require
+from vibref import InputError, _require
 from vibref._types import Array
 
 
@@ -103,23 +103,26 @@ def beam_element(length: float, stiffness: float, inertia: float, tension: float
         The 4 × 4 matrices for the deflections and slopes (w1, w1', w2, w2').
     """
     h = _require.positive("length", length)
-    lever = np.array([1, h, 1, h])
     mass = [[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]
     bending = [[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]]
     elastic = _require.positive("stiffness", stiffness) / h**3 * np.array(bending)
     return Element(
-        _require.positive("inertia", inertia) * h / 420 * np.array(mass) * np.outer(lever, lever),
-        elastic * np.outer(lever, lever) + geometric_stiffness(h, tension),
-        h / 12 * np.array([6, 1, 6, -1]) * lever,
+        _require.positive("inertia", inertia) * h / 420 * np.array(mass) * _powers_of_length(h),
+        elastic * _powers_of_length(h) + geometric_stiffness(h, tension),
+        h / 12 * np.array([6, h, 6, -h]),
     )
 
 
 def geometric_stiffness(length: float, tension: float) -> Array:
-    """What a tension in N adds to the stiffness of a beam element."""
-    lever = np.array([1, length, 1, length])
-    shape = [[36, 3, -36, 3], [3, 4, -3, -1], [-36, -3, 36, -3], [3, -1, -3, 4]]
+    """Build the matrix that a tension in N adds to the stiffness of a beam element."""
+    pattern = [[36, 3, -36, 3], [3, 4, -3, -1], [-36, -3, 36, -3], [3, -1, -3, 4]]
     factor = _require.real("tension", tension) / (30 * length)
-    return np.asarray(factor * np.outer(lever, lever) * shape)
+    return np.asarray(factor * _powers_of_length(length) * pattern)
+
+
+def _powers_of_length(h: float) -> Array:
+    """Return the factors of a beam matrix's entries: one h for a row or a column of a slope."""
+    return np.outer([1, h, 1, h], [1, h, 1, h])
 
 
 def beam_shape_functions(length: float, x: ArrayLike) -> Array:
@@ -139,8 +142,8 @@ def beam_shape_functions(length: float, x: ArrayLike) -> Array:
     """
     h = _require.positive("length", length)
     s = _require.array("x", x) / h
-    rise = 3 * s**2 - 2 * s**3
-    return np.array([1 - rise, h * s * (1 - s) ** 2, rise, h * s**2 * (s - 1)])
+    step = 3 * s**2 - 2 * s**3
+    return np.array([1 - step, h * s * (1 - s) ** 2, step, h * s**2 * (s - 1)])
 
 
 def frame_element(length: float, section: Section, angle: float = 0.0) -> Element:
@@ -161,12 +164,14 @@ def frame_element(length: float, section: Section, angle: float = 0.0) -> Elemen
         The 6 × 6 matrices for (x1, y1, θ1, x2, y2, θ2) in global axes. The load has two columns,
         for 1 N/m along x and along y.
     """
+    if not isinstance(section, Section):
+        raise InputError(f"section must be a Section, not a {type(section).__name__}")
     inertia = section.density * section.area
     bar = bar_element(length, section.youngs_modulus * section.area, inertia)
     beam = beam_element(length, section.youngs_modulus * section.second_moment, inertia)
     cos, sin = np.cos(_require.real("angle", angle)), np.sin(angle)
-    turn = np.kron(np.eye(2), np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]))
-    along, across = turn[[0, 3]], turn[[1, 2, 4, 5]]
+    rotation = np.kron(np.eye(2), np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]))
+    along, across = rotation[[0, 3]], rotation[[1, 2, 4, 5]]
     return Element(
         along.T @ bar.mass @ along + across.T @ beam.mass @ across,
         along.T @ bar.stiffness @ along + across.T @ beam.stiffness @ across,

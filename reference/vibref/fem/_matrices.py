@@ -12,14 +12,15 @@ from scipy.sparse.linalg import splu
 from vibref import InputError, _require
 from vibref._types import Array
 
-ROUNDING = 4 * np.finfo(float).eps
+ROUNDING = 4 * np.finfo(float).eps  # the relative error of an entry of an assembled matrix
+ASYMMETRY = 1e-8  # the largest accepted |A_ij - A_ji| / √|A_ii A_jj|
 
 Matrix: TypeAlias = "ArrayLike | sparray[Any, Any] | spmatrix[Any]"
 Solve: TypeAlias = Callable[[Array], Array]
 
 
 def symmetric(name: str, matrix: Matrix, size: int | None = None) -> csc_array:
-    """A real, finite, symmetric matrix in sparse form, of the given size if there is one."""
+    """Check that a matrix is real, finite, symmetric and of any given size, and make it sparse."""
     given: Any = matrix if issparse(matrix) else _require.array(name, matrix, (None, None))
     rows = given.shape[0] if size is None else size
     if given.shape != (rows, rows) or rows == 0:
@@ -29,31 +30,33 @@ def symmetric(name: str, matrix: Matrix, size: int | None = None) -> csc_array:
     sparse = csc_array(given, dtype=np.float64)
     skew = (sparse - sparse.T).tocoo()
     scale = np.sqrt(np.abs(sparse.diagonal()))
-    wrong = np.flatnonzero(np.abs(skew.data) > 1e-8 * scale[skew.row] * scale[skew.col])
+    wrong = np.flatnonzero(np.abs(skew.data) > ASYMMETRY * scale[skew.row] * scale[skew.col])
     if wrong.size:
         row, column = skew.row[wrong[0]], skew.col[wrong[0]]
-        raise InputError(f"{name} must be symmetric, but ({row}, {column}) differs from its mirror")
+        entries = f"({row}, {column}) and ({column}, {row})"
+        raise InputError(f"{name} must be symmetric, but its entries {entries} differ")
     return sparse
 
 
 def mass_matrix(mass: Matrix) -> csc_array:
-    """A symmetric matrix that is positive definite on the dof that have mass."""
+    """Check that a matrix is symmetric, and positive definite on the dof that have mass."""
     m = symmetric("mass", mass)
-    heavy = np.flatnonzero(abs(m).sum(axis=0))
-    if not heavy.size or factorise(m[heavy][:, heavy])[1]:
+    has_mass = np.flatnonzero(abs(m).sum(axis=0))
+    if not has_mass.size or factorise(m[has_mass][:, has_mass])[1]:
         raise InputError("mass must be positive definite, apart from rows that are wholly zero")
     return m
 
 
-def energy_noise(k: csc_array, shapes: Array) -> Array:
-    """A bound on what the rounding of K does to xᵀ K x, for each column x."""
+def energy_rounding(k: csc_array, shapes: Array) -> Array:
+    """Bound the error that the rounding of K causes in xᵀ K x, for each column x of the shapes."""
     return np.asarray(ROUNDING * np.einsum("ij,ij->j", np.abs(shapes), abs(k) @ np.abs(shapes)))
 
 
 def factorise(matrix: Any) -> tuple[Solve | None, int]:
-    """The solver of a sparse symmetric matrix by L D Lᵀ, and its number of negative eigenvalues.
+    """Factorise a sparse symmetric matrix as L D Lᵀ. Return a solver and a count of pivots.
 
-    That number is the number of negative pivots (Sylvester). A zero pivot gives (None, -1).
+    By Sylvester's law of inertia, the count of negative pivots is the number of negative
+    eigenvalues. A zero pivot gives (None, -1).
     """
     try:
         factors = splu(
@@ -68,3 +71,15 @@ def factorise(matrix: Any) -> tuple[Solve | None, int]:
         return None, -1
     # The transpose is the same matrix, and SuperLU solves with it in about half the time.
     return partial(factors.solve, trans="T"), int((factors.U.diagonal() < 0).sum())
+
+
+def sturm_count(m: csc_array, k: csc_array, omega2: float) -> tuple[int, float]:
+    """Count the eigenvalues below ω² as the negative pivots of K - ω² M (the Sturm sequence check).
+
+    After a zero pivot, ω² is lowered slightly. Returns the count, or -1 if every attempt failed,
+    and the ω² to which it applies.
+    """
+    for lowered in omega2 * (1 - np.array([0, 1e-12, 1e-9, 1e-7, 1e-5])):
+        if (negatives := factorise(k - lowered * m)[1]) >= 0:
+            break
+    return negatives, lowered

@@ -10,6 +10,10 @@ from scipy.sparse import coo_array, csr_array, eye_array
 from vibref import AccuracyWarning, InputError, _require
 from vibref._types import Array, Indices
 
+# These two are fractions of the size of the structure.
+TOUCHING = 1e-9  # points that are closer count as the same point
+NEARBY = 1e-3  # a smaller gap may come from rounded coordinates
+
 
 def assemble(matrices: ArrayLike, dofs: ArrayLike, size: int) -> csr_array:
     """Add element matrices into a sparse global matrix.
@@ -79,17 +83,28 @@ class Structure:
     numbering: Indices
     mass: csr_array
     stiffness: csr_array
-    _motion: csr_array | None = field(default=None, repr=False)  # of the nodes, for unit dof
+    _motion: csr_array | None = field(default=None, repr=False)  # see _nodal_motion
 
     def node(self, point: ArrayLike) -> int:
-        """Return the index of the node at a point, given as x or (x, y) in m."""
+        """Find the node at a point.
+
+        Parameters
+        ----------
+        point : float or array_like
+            The position, x or (x, y), in m.
+
+        Returns
+        -------
+        int
+            The row of ``nodes``, of ``numbering`` and of the result of ``at_nodes``.
+        """
         place = _require.array("point", np.atleast_1d(point), self.nodes.shape[1:])
         distances = np.linalg.norm(self.nodes - place, axis=1)
         nearest = int(distances.argmin())
-        if distances[nearest] > 1e-9 * self._size:
+        if distances[nearest] > TOUCHING * self._size:
             found = self.nodes[nearest].round(9).tolist()
             raise InputError(f"there is no node at {place.tolist()}: the nearest is at {found}")
-        if len(place) == 2 and (distances <= 1e-9 * self._size).sum() > 1:
+        if len(place) == 2 and (distances <= TOUCHING * self._size).sum() > 1:
             raise InputError(f"members cross at {place.tolist()} without a joint: which is meant?")
         return nearest
 
@@ -107,16 +122,20 @@ class Structure:
         -------
         int
             The index of the degree of freedom.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the node has only relative dof, so that the dof of a node close by is returned.
         """
         node, numbers = self.node(point), self.numbering[:, self._column(direction)]
         if numbers[node] >= 0:
             return int(numbers[node])
-        if not self._row(point, direction).nnz:
-            raise InputError(f"direction {direction!r} at {point!r} is held, so it has no dof")
+        self._free_row(point, direction)
         distances = np.linalg.norm(self.nodes - self.nodes[node], axis=1)
         nearest = np.where(numbers >= 0, distances, np.inf).argmin()
         cause = f"{point!r} has no dof of its own, as it lies on a very short or stiff element"
-        if numbers[nearest] < 0 or distances[nearest] > 1e-3 * self._size:
+        if numbers[nearest] < 0 or distances[nearest] > NEARBY * self._size:
             raise InputError(f"{cause}: at_nodes gives its motion")
         message = f"{cause}: this is the dof at {self.nodes[nearest].tolist()}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -131,17 +150,23 @@ class Structure:
             The position of the node, x or (x, y), in m.
         *directions : str
             The directions to hold, by default all.
+
+        Returns
+        -------
+        Structure
+            Its dof are numbered anew.
         """
         held = self
         for direction in directions or self.directions:
             row = held._row(point, direction)
             if row.nnz:
-                # Of the dof that move the point, the softest gives way, so that no digits cancel.
-                ease = row.data**2 / np.abs(held.stiffness.diagonal()[row.indices]).clip(1e-200)
-                lost, size = ease.argmax(), row.shape[1]
-                unit, row.data = eye_array(size, format="csr"), row.data / row.data[lost]
-                change = unit - unit[:, [row.indices[lost]]] @ row
-                held = held._transformed(change[:, np.delete(np.arange(size), row.indices[lost])])
+                # Eliminate the softest of the dof that move the point, so that no digits cancel.
+                stiffnesses = np.abs(held.stiffness.diagonal()[row.indices]).clip(1e-200)
+                pivot = np.argmax(row.data**2 / stiffnesses)
+                dof, unit = row.indices[pivot], eye_array(row.shape[1], format="csr")
+                row.data = row.data / row.data[pivot]
+                change = unit - unit[:, [dof]] @ row
+                held = held._transformed(change[:, np.arange(row.shape[1]) != dof])
         return held
 
     def attached(
@@ -157,10 +182,13 @@ class Structure:
             The one direction in which both act.
         mass, spring : float, optional
             In kg and N/m, or for a rotation in kg m² and N m/rad.
+
+        Returns
+        -------
+        Structure
+            Its dof keep their numbers.
         """
-        row = self._row(point, direction)
-        if not row.nnz:
-            raise InputError(f"direction {direction!r} at {point!r} is held, so it has no dof")
+        row = self._free_row(point, direction)
         unit = csr_array(row.T @ row)
         return replace(
             self,
@@ -182,15 +210,15 @@ class Structure:
             The motion of each node, with 0 where it is held.
         """
         values = _require.array("vector", vector, (self.mass.shape[0],))
-        return np.asarray(self._nodal @ values).reshape(self.numbering.shape)
+        return np.asarray(self._nodal_motion @ values).reshape(self.numbering.shape)
 
     @property
     def _size(self) -> float:
         return float(np.ptp(self.nodes, axis=0).max())
 
     @property
-    def _nodal(self) -> csr_array:
-        """The motion of each node in each direction (rows), for each unit dof (columns)."""
+    def _nodal_motion(self) -> csr_array:
+        """The matrix that takes the dof to the motion of each node in each direction."""
         if self._motion is not None:
             return self._motion
         numbers = self.numbering.ravel()
@@ -198,14 +226,23 @@ class Structure:
         return csr_array((np.ones(len(free)), (free, numbers[free])), shape=shape)
 
     def _row(self, point: ArrayLike, direction: str) -> csr_array:
-        return self._nodal[[self.node(point) * len(self.directions) + self._column(direction)]]
+        """Return the row of ``_nodal_motion`` for a node and a direction. It is empty if held."""
+        index = self.node(point) * len(self.directions) + self._column(direction)
+        return self._nodal_motion[[index]]
+
+    def _free_row(self, point: ArrayLike, direction: str) -> csr_array:
+        row = self._row(point, direction)
+        if not row.nnz:
+            raise InputError(f"direction {direction!r} at {point!r} is held, so it has no dof")
+        return row
 
     def _transformed(self, change: csr_array) -> "Structure":
-        """A copy with new dof q, where the present ones are ``change @ q``."""
-        motion = csr_array(self._nodal @ change)
-        firsts = motion.indptr[:-1]
-        own = (np.diff(motion.indptr) == 1) & (np.append(motion.data, 0)[firsts] == 1)
-        numbers = np.where(own, np.append(motion.indices, -1)[firsts], -1)
+        """Return a copy with new dof q, where the present ones are ``change @ q``."""
+        motion = csr_array(self._nodal_motion @ change)
+        row_starts = motion.indptr[:-1]
+        # A node has a dof of its own if its row holds a single 1.
+        own = (np.diff(motion.indptr) == 1) & (np.append(motion.data, 0)[row_starts] == 1)
+        numbers = np.where(own, np.append(motion.indices, -1)[row_starts], -1)
         mass, stiffness = (csr_array(change.T @ a @ change) for a in (self.mass, self.stiffness))
         numbering = numbers.reshape(self.numbering.shape).astype(int)
         return replace(self, numbering=numbering, mass=mass, stiffness=stiffness, _motion=motion)

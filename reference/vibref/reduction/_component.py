@@ -10,9 +10,10 @@ from vibref._types import Array, Indices
 from vibref.fem._eigen import MOST_DENSE, MOST_ENTRIES, Eigenmodes
 from vibref.fem._matrices import ROUNDING, Matrix, mass_matrix, symmetric
 from vibref.reduction._selection import kept_modes
-from vibref.reduction._statics import Statics, projected, require_semidefinite, rigid_forces
+from vibref.reduction._statics import Statics, projected, require_semidefinite, rigid_damping_forces
 
-MOST_RIGID = 6  # (2.5)
+MOST_RIGID = 6  # the rigid-body motions of a body in space: Fey (2.5)
+SINGULAR = 1e-13  # a matrix with a unit diagonal is singular if it has a smaller eigenvalue
 
 
 class Component:
@@ -37,6 +38,13 @@ class Component:
         are chosen for you.
     digits : int, optional
         The significant digits of K, if it was rounded, as in a file. Give ``rigid_count`` too.
+
+    Attributes
+    ----------
+    size, rigid_count : int
+        The number of dof n, and the number of rigid-body modes.
+    boundary, supports : ndarray of int
+        The indices of the boundary dof, and of those among them that form the set R.
 
     Examples
     --------
@@ -67,13 +75,12 @@ class Component:
             self.damping = symmetric("damping", damping, self.size)
             require_semidefinite("damping", self.damping)
         chosen = None if supports is None else _dofs("support", supports, self.size)
-        self._statics = Statics(
-            self.stiffness, self.boundary, chosen, _rounding(digits, rigid_count)
-        )
+        rounding = _relative_rounding(digits, rigid_count)
+        self._statics = Statics(self.stiffness, self.boundary, chosen, rounding)
         self.supports = self.boundary[self._statics.supports]
         self.rigid_count = len(self.supports)
         _check_rigid_count(self.rigid_count, rigid_count)
-        self._rigid = _unit_mass(self.mass, self.constraint_modes() @ self._statics.motions)
+        self._rigid = _mass_orthonormal(self.mass, self.constraint_modes() @ self._statics.motions)
         self._rigid_momenta = self.mass @ self._rigid
 
     def rigid_body_modes(self) -> Array:
@@ -129,6 +136,10 @@ class Component:
         if not isinstance(kept, Eigenmodes) or len(kept.shapes) != self.size:
             raise InputError("kept must be what free_interface_modes of this component returns")
         shapes, momenta = kept.shapes, self.mass @ kept.shapes
+        rows = self.stiffness[self.boundary]
+        reactions = np.abs(rows @ shapes) > 1e-9 * (abs(rows) @ np.abs(shapes))
+        if reactions.any() and not shapes[self.boundary].any():
+            raise InputError("kept must be free-interface modes, but these have the boundary held")
         response = self._elastic_response(self._unit_loads() - momenta @ shapes[self.boundary].T)
         return np.asarray(response - shapes @ (momenta.T @ response))
 
@@ -198,32 +209,34 @@ class Component:
         return -self._statics.held_response(self._rigid_momenta)
 
     def _projected_damping(self, basis: Array) -> Array:
-        """Tᵀ B T, without the drag that the rounding of B would put on a rigid motion."""
-        shares = self._rigid_momenta.T @ basis
-        elastic = basis - self._rigid @ shares
-        cross = (basis + elastic).T @ rigid_forces(self.damping, self._rigid) @ shares
+        """Return Tᵀ B T, without the damping that the rounding of B would give a rigid motion."""
+        amplitudes = self._rigid_momenta.T @ basis
+        elastic = basis - self._rigid @ amplitudes
+        cross = (basis + elastic).T @ rigid_damping_forces(self.damping, self._rigid) @ amplitudes
         return np.asarray(projected(self.damping, elastic) + (cross + cross.T) / 2)
 
     def _unit_loads(self) -> Array:
-        """F_B of (2.17)."""
+        """Return F_B of (2.17): a column with a unit load for each boundary dof."""
         loads = np.zeros((self.size, len(self.boundary)))
         loads[self.boundary] = np.eye(len(self.boundary))
         return loads
 
     def _elastic_response(self, loads: Array) -> Array:
-        """Rᵀ G R f (2.25): balance the loads by inertia, solve, and remove the rigid motion."""
+        """Return Rᵀ G R f of (2.25): apply inertia relief, solve, and remove the rigid motion."""
         balanced = loads - self._rigid_momenta @ (self._rigid.T @ loads)
         response = self._statics.supported_response(balanced)
         return np.asarray(response - self._rigid @ (self._rigid_momenta.T @ response))
 
 
 def require_component(component: object) -> Component:
+    """Check that an argument is a Component."""
     if not isinstance(component, Component):
         raise InputError(f"component must be a Component, not a {type(component).__name__}")
     return component
 
 
 def _dofs(kind: str, numbers: ArrayLike, size: int) -> Indices:
+    """Check a list of distinct dof."""
     given = _require.array(f"the {kind} dof", numbers, (None,))
     most = min(MOST_DENSE, MOST_ENTRIES // size)
     _require.whole(f"the number of {kind} dof", len(given), 1, most)
@@ -234,12 +247,12 @@ def _dofs(kind: str, numbers: ArrayLike, size: int) -> Indices:
     return dofs
 
 
-def _rounding(digits: int | None, rigid_count: int | None) -> float:
-    """The relative error of the entries of K."""
+def _relative_rounding(digits: int | None, rigid_count: int | None) -> float:
+    """Return the largest relative error of an entry of K."""
     if digits is None:
         return float(ROUNDING)
     if rigid_count is None:
-        raise InputError("digits needs rigid_count, lest a soft motion be taken for a rigid one")
+        raise InputError("digits needs rigid_count, or a soft motion could pass for a rigid one")
     return max(float(ROUNDING), 5 * 10.0 ** -_require.whole("digits", digits, 4, 99))
 
 
@@ -254,10 +267,10 @@ def _check_rigid_count(found: int, expected: int | None) -> None:
         raise InputError(f"rigid_count is {expected}, but only {found} motions are without strain")
 
 
-def _unit_mass(mass: csc_array, shapes: Array) -> Array:
-    """Gram-Schmidt in the inner product of M."""
+def _mass_orthonormal(mass: csc_array, shapes: Array) -> Array:
+    """Orthonormalise shapes with respect to M, in their given order (Gram-Schmidt)."""
     products = projected(mass, shapes)
     scale = np.sqrt(np.maximum(products.diagonal(), np.finfo(float).tiny))
-    if (np.linalg.eigvalsh(products / scale / scale[:, None]) < 1e-13).any():
+    if (np.linalg.eigvalsh(products / scale / scale[:, None]) < SINGULAR).any():
         raise InputError("the component can move in a way that has neither stiffness nor mass")
     return scipy.linalg.solve_triangular(np.linalg.cholesky(products), shapes.T, lower=True).T

@@ -101,7 +101,7 @@ def couple(components: Sequence[Reduced], interfaces: Sequence[Sequence[Hashable
 def _labels(
     parts: tuple[Reduced, ...], interfaces: Sequence[Sequence[Hashable]]
 ) -> list[list[Hashable]]:
-    """The labels, checked, with one of its own in place of each None."""
+    """Check the labels, and replace each None by a label that is used nowhere else."""
     try:
         lists = [list(own) for own in interfaces]
         uses = Counter(label for own in lists for label in own if label is not None)
@@ -111,8 +111,9 @@ def _labels(
         raise InputError(f"interfaces must hold {len(parts)} lists of labels, not {len(lists)}")
     for number, (part, own) in enumerate(zip(parts, lists, strict=True)):
         if len(own) != part.boundary_count:
-            fault = f"has {part.boundary_count} boundary dof, but {len(own)} labels"
-            raise _mismatch(number, fault)
+            raise _mismatch(
+                number, f"has {part.boundary_count} boundary dof, but {len(own)} labels"
+            )
     for number, own in enumerate(lists):
         for label, times in Counter(label for label in own if label is not None).items():
             if times > 1:

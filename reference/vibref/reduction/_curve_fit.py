@@ -7,9 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
-from vibref import _require
-from vibref._errors import AccuracyWarning, InputError
+from vibref import AccuracyWarning, InputError, _require
 from vibref._types import Array, ComplexArray
+
+ALLOWED_BIAS = 0.01  # the largest misfit without a warning, if the residuals have a trend
+ALLOWED_NOISE = 0.2  # the largest misfit without a warning, if they look like noise
+TREND = 0.3  # residuals have a trend if those at adjacent frequencies correlate more than this
+SIGNIFICANT = 10  # the data determine a mode if its term is this many times the noise
+RELOCATIONS = 30  # the number of iterations of vector fitting
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,23 +47,27 @@ def fit_modes(frequencies: ArrayLike, response: ArrayLike, count: int) -> ModalF
     """Fit H(ω) = -R_L / ω² + Σ φ_k φ_kᵀ / (ω_k² - ω² + 2j ξ_k ω_k ω) + R_H (Fey 2.39).
 
     No start values are needed: vector fitting places the poles, and least squares refines them.
-    The errors at each frequency are weighted by 1 / (|H| + the median of |H|). There is an
-    AccuracyWarning if the error is not small or noise, or if the data do not determine a mode.
+    The residuals at each frequency are weighted by 1 / (|H| + the median of |H|).
 
     Parameters
     ----------
-    frequencies
+    frequencies : array_like, shape (points,)
         ω in rad/s, all above zero.
-    response
-        The complex receptance in m/N for a load e^(jωt): at each ω a number, a column or a matrix.
+    response : array_like of complex, shape (points, ...)
+        The receptance in m/N for a load e^(jωt): at each ω a number, a column or a matrix.
         Divide a mobility by jω, and an accelerance by -ω².
-    count
+    count : int
         The number of modes within the range of the frequencies.
 
     Returns
     -------
     ModalFit
         The natural frequencies, the damping ratios, the modal constants and the residual terms.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the misfit is more than noise can explain, or if the data do not determine a mode.
 
     Examples
     --------
@@ -77,74 +86,100 @@ def fit_modes(frequencies: ArrayLike, response: ArrayLike, count: int) -> ModalF
     if not imaginary.any():
         raise InputError("response must be complex: a magnitude or a real part is not enough")
     order, top = omega.argsort(), omega.max()
-    s, data = 1j * omega[order, None] / top, (real + 1j * imaginary)[order].reshape(len(omega), -1)
-    sizes = np.linalg.norm(data, axis=1, keepdims=True)
-    weights = 1 / (sizes + np.median(sizes[sizes > 0]))
-    target = _stacked(weights * data)
+    data = (real + 1j * imaginary)[order].reshape(len(omega), -1)
+    problem = _Problem(omega[order] / top, data, count)
+    poles = problem.best_poles()
+    terms, factors, residuals = problem.linear_fit(poles)
+    natural = np.sqrt(np.abs(poles[count:]))
+    ratios = poles[:count] / (2 * natural)
+    misfit = float(np.linalg.norm(residuals) / np.linalg.norm(problem.target))
 
-    def solved(x: Array) -> tuple[Array, Array, Array]:
-        """The terms of (2.39), their best factors and the errors, for x = (2ξω, ω²)."""
-        terms = _stacked(weights * np.c_[1 / (s**2 + x[:count] * s + x[count:]), s**-2, s**0])
-        factors = _least(terms, target)
-        return terms, factors, terms @ factors - target
+    sizes = np.linalg.norm(terms, axis=0)[:count] * np.linalg.norm(factors[:count], axis=1)
+    noise = max(np.sqrt(np.mean(residuals**2)), 1e-9 * np.abs(problem.target).max())
+    outside = (poles[count:] < (omega.min() / top) ** 2) | (natural > 1)
+    undetermined = (sizes < SIGNIFICANT * noise) | (ratios <= 0) | outside
+    _warn_of_poor_fit(misfit, residuals, top * natural[undetermined])
+    factors = factors.reshape(count + 2, *real.shape[1:])
+    residues, low, high = top**2 * factors[:count], top**2 * factors[-2], factors[-1]
+    return ModalFit(top * natural, ratios, residues, low, high, misfit)
 
-    def errors(x: Array) -> Array:
-        return solved(x)[2].ravel()
 
-    lowest = omega.min() / top
-    spreads = (space(lowest, 1, count + 2)[1:-1] for space in (np.linspace, np.geomspace))
-    starts = [_poles(s, data, weights, spread) for spread in spreads]
-    start = min(starts, key=lambda x: float(np.linalg.norm(errors(x))))
-    best = least_squares(errors, start, x_scale="jac", xtol=1e-13, gtol=1e-14, max_nfev=60).x
-    best = best.reshape(2, count)[:, best[count:].argsort()].ravel()
-    terms, factors, error = solved(best)
-    natural = np.sqrt(np.abs(best[count:]))
-    ratios, misfit = best[:count] / (2 * natural), np.linalg.norm(error) / np.linalg.norm(target)
-
-    shares = np.linalg.norm(terms, axis=0)[:count] * np.linalg.norm(factors[:count], axis=1)
-    noise = max(float(np.linalg.norm(error)) / np.sqrt(error.size), 1e-9 * np.abs(target).max())
-    unsure = (shares < 10 * noise) | (ratios <= 0) | (best[count:] < lowest**2) | (natural > 1)
-    trend = np.vdot(error[1:], error[:-1]) > 0.3 * np.vdot(error, error)  # noise has none
-    if misfit > (0.01 if trend else 0.2):
+def _warn_of_poor_fit(misfit: float, residuals: Array, undetermined: Array) -> None:
+    has_trend = np.vdot(residuals[1:], residuals[:-1]) > TREND * np.vdot(residuals, residuals)
+    if misfit > (ALLOWED_BIAS if has_trend else ALLOWED_NOISE):
         message = (
             f"the fit misses the response by {misfit:.1%}: it may need more modes, or the data "
             "are not a receptance for e^(jωt) with proportional damping"
         )
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    elif unsure.any():
-        listed = ", ".join(f"{value:.4g}" for value in top * natural[unsure])
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    elif undetermined.size:
+        listed = ", ".join(f"{value:.4g}" for value in undetermined)
         message = f"the data do not determine the modes at {listed} rad/s: try a smaller count"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    factors = factors.reshape(count + 2, *real.shape[1:])
-    residues, low, high = top**2 * factors[:count], top**2 * factors[-2], factors[-1]
-    return ModalFit(top * natural, ratios, residues, low, high, float(misfit))
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
-def _poles(s: ComplexArray, data: ComplexArray, weights: Array, start: Array) -> Array:
-    """Vector fitting: fit σ H and σ with the same poles, and move the poles to the zeros of σ."""
-    rates, squares = start / 50, start**2
-    for _ in range(30):
-        pairs = np.stack([s**0, s], axis=2) / (s**2 + rates * s + squares)[:, :, None]
-        pairs = pairs.reshape(len(s), -1)
-        span = np.linalg.qr(_stacked(weights * np.c_[pairs, s**-2, s**0]))[0]
-        blocks = (_stacked(weights * h[:, None] * np.c_[pairs, s**0]) for h in data.T)
-        rows = np.vstack([np.linalg.qr(b - span @ (span.T @ b), mode="r") for b in blocks])
-        sigma = _least(rows[:, :-1], -rows[:, -1:]).T
-        motion = np.kron(np.eye(len(start)), [[0.0, 1.0], [0.0, 0.0]])
-        motion[1::2, ::2], motion[1::2, 1::2] = -np.diag(squares), -np.diag(rates)
-        zeros = np.linalg.eigvals(motion - np.tile([[0], [1]], (len(start), 1)) * sigma)
-        zeros = -np.abs(zeros.real) + 1j * zeros.imag
-        upper, real = zeros[zeros.imag > 0], np.sort(zeros[zeros.imag == 0].real).reshape(-1, 2)
-        rates = np.r_[-2 * upper.real, -real.sum(axis=1)]
-        squares = np.r_[np.abs(upper) ** 2, real.prod(axis=1)]
-    return np.concatenate([rates, squares])
+class _Problem:
+    """The weighted least-squares problem, for ascending frequencies that are scaled to end at 1.
+
+    ``data`` has a row for each frequency. ``poles`` holds 2ξω of each mode and then ω² of each.
+    """
+
+    def __init__(self, omega: Array, data: ComplexArray, count: int) -> None:
+        self.lowest, self.s, self.data, self.count = omega[0], 1j * omega[:, None], data, count
+        sizes = np.linalg.norm(data, axis=1, keepdims=True)
+        self.weights = 1 / (sizes + np.median(sizes[sizes > 0]))
+        self.target = self._weighted(data)
+
+    def linear_fit(self, poles: Array) -> tuple[Array, Array, Array]:
+        """For given poles, return the terms of (2.39), their best factors and the residuals."""
+        s, (rates, squares) = self.s, poles.reshape(2, -1)
+        terms = self._weighted(np.c_[1 / (s**2 + rates * s + squares), s**-2, s**0])
+        factors = _linear_least_squares(terms, self.target)
+        return terms, factors, terms @ factors - self.target
+
+    def best_poles(self) -> Array:
+        """Try vector fitting from linear and logarithmic spacing, and refine the better result."""
+
+        def residuals(poles: Array) -> Array:
+            return self.linear_fit(poles)[2].ravel()
+
+        spacings = (np.linspace, np.geomspace)
+        starts = [
+            self._vector_fit(space(self.lowest, 1, self.count + 2)[1:-1]) for space in spacings
+        ]
+        start = min(starts, key=lambda poles: float(np.linalg.norm(residuals(poles))))
+        best = least_squares(residuals, start, x_scale="jac", xtol=1e-13, gtol=1e-14, max_nfev=60).x
+        return best.reshape(2, -1)[:, best[self.count :].argsort()].ravel()
+
+    def _vector_fit(self, frequencies: Array) -> Array:
+        """Fit σH and σ with the same poles, move the poles to the zeros of σ, and repeat."""
+        s, rates, squares = self.s, frequencies / 50, frequencies**2  # 1 % of critical damping
+        for _ in range(RELOCATIONS):
+            fractions = np.stack([s**0, s], axis=2) / (s**2 + rates * s + squares)[:, :, None]
+            fractions = fractions.reshape(len(s), -1)
+            # Project out the unknowns of σH, which leaves equations for those of σ alone.
+            span = np.linalg.qr(self._weighted(np.c_[fractions, s**-2, s**-1, s**0]))[0]
+            blocks = (self._weighted(h[:, None] * np.c_[fractions, s**0]) for h in self.data.T)
+            rows = np.vstack([np.linalg.qr(b - span @ (span.T @ b), mode="r") for b in blocks])
+            sigma = _linear_least_squares(rows[:, :-1], -rows[:, -1:]).T
+            # For σ = 1 + c (sI - A)⁻¹ b, the zeros are the eigenvalues of A - b c.
+            system = np.kron(np.eye(self.count), [[0.0, 1.0], [0.0, 0.0]])
+            system[1::2, ::2], system[1::2, 1::2] = -np.diag(squares), -np.diag(rates)
+            system[1::2] -= sigma
+            zeros = np.linalg.eigvals(system)
+            zeros = -np.abs(zeros.real) + 1j * zeros.imag  # Unstable poles are mirrored.
+            upper, real = zeros[zeros.imag > 0], np.sort(zeros[zeros.imag == 0].real).reshape(-1, 2)
+            rates = np.r_[-2 * upper.real, -real.sum(axis=1)]
+            squares = np.r_[np.abs(upper) ** 2, real.prod(axis=1)]
+        return np.concatenate([rates, squares])
+
+    def _weighted(self, values: ComplexArray) -> Array:
+        """Weight the rows, and put their real parts above their imaginary parts."""
+        weighted = self.weights * values
+        return np.vstack([weighted.real, weighted.imag])
 
 
-def _stacked(values: ComplexArray | Array) -> Array:
-    return np.vstack([values.real, values.imag])
-
-
-def _least(matrix: Array, sides: Array) -> Array:
-    """Linear least squares, with the columns scaled alike."""
-    scales = np.linalg.norm(matrix, axis=0) + 1e-300
+def _linear_least_squares(matrix: Array, sides: Array) -> Array:
+    """Solve a linear least-squares problem, after scaling its columns to unit length."""
+    scales = np.linalg.norm(matrix, axis=0) + np.finfo(float).tiny
     return np.asarray(np.linalg.lstsq(matrix / scales, sides, rcond=None)[0] / scales[:, None])

@@ -5,8 +5,8 @@ import numpy as np
 from vibref._types import Array, Indices
 from vibref.reduction._component import Component, require_component
 from vibref.reduction._model import Reduced
-from vibref.reduction._rank import CANCELLATION, independent, warn_of_cancellation
-from vibref.reduction._statics import best_columns, projected
+from vibref.reduction._rank import CANCELLATION, independent_shapes, warn_of_cancellation
+from vibref.reduction._statics import independent_columns, projected
 
 
 def free_interface(
@@ -57,21 +57,23 @@ def free_interface(
     modes = np.hstack([component.rigid_body_modes(), kept.shapes])
     static = component.residual_flexibility_modes(kept)
     flexibility = static[boundary].diagonal() + kept.shapes[boundary] ** 2 @ (1 / kept.eigenvalues)
-    residual, masses, share = independent(component, static, modes, flexibility)
+    residual, masses, fraction = independent_shapes(component, static, modes, flexibility)
     shapes = np.hstack([residual, modes])
     masses = np.r_[masses if residual_mass else 0 * masses, np.ones(modes.shape[1])]
-    springs = np.r_[np.ones(residual.shape[1]), np.zeros(component.rigid_count), kept.eigenvalues]
+    eigenvalues = np.r_[np.zeros(component.rigid_count), kept.eigenvalues]
+    stiffnesses = np.r_[np.ones(residual.shape[1]), eigenvalues]
     replaced: Indices = np.arange(size)
-    if share < CANCELLATION:
+    if fraction < CANCELLATION:
         remedy = ": the boundary dof replace other modes, so do not read q as modal amplitudes"
-        warn_of_cancellation("residual flexibility", share, size - residual.shape[1], remedy)
+        warn_of_cancellation("residual flexibility", fraction, size - residual.shape[1], remedy)
+        # Replace the modes that move the boundary most for their strain energy.
         softest = kept.eigenvalues[0] if len(kept.eigenvalues) else 1.0
-        reach = shapes[boundary] / np.sqrt(np.where(springs > 0, springs, softest))
-        replaced = best_columns(reach / np.linalg.norm(reach, axis=1, keepdims=True))
+        influence = shapes[boundary] / np.sqrt(np.where(stiffnesses > 0, stiffnesses, softest))
+        replaced = independent_columns(influence / np.linalg.norm(influence, axis=1, keepdims=True))
     change = _to_boundary_coordinates(shapes[boundary], replaced)
     basis = shapes @ change
     basis[boundary] = np.eye(size, len(change))
-    mass, stiffness = projected(np.diag(masses), change), projected(np.diag(springs), change)
+    mass, stiffness = (projected(np.diag(values), change) for values in (masses, stiffnesses))
     return Reduced(mass, component._projected_damping(basis), stiffness, size, basis)
 
 
@@ -104,6 +106,11 @@ def craig_bampton(
         Its coordinates are the boundary dof, then one for each inertia-relief mode, and then the
         amplitudes of the kept modes at unit modal mass.
 
+    Warns
+    -----
+    RankWarning
+        If an inertia-relief mode is a combination of the kept modes, and is therefore dropped.
+
     Examples
     --------
     Keeping no modes gives Guyan's reduction (static condensation):
@@ -117,9 +124,9 @@ def craig_bampton(
     static = component.inertia_relief_modes()[:, : None if inertia_relief else 0]
     energies = projected(component.stiffness, static).diagonal()
     static = static - kept.shapes @ (kept.shapes.T @ (component.mass @ static))
-    relief, masses, share = independent(component, static, kept.shapes, energies)
+    relief, masses, fraction = independent_shapes(component, static, kept.shapes, energies)
     if relief.shape[1] < static.shape[1]:
-        warn_of_cancellation("inertia-relief", share, static.shape[1] - relief.shape[1])
+        warn_of_cancellation("inertia-relief", fraction, static.shape[1] - relief.shape[1])
     basis = np.hstack([component.constraint_modes(), relief / np.sqrt(masses), kept.shapes])
     size = len(component.boundary)
     stiffness = np.diag(np.r_[np.zeros(size), 1 / masses, kept.eigenvalues])
@@ -129,7 +136,7 @@ def craig_bampton(
 
 
 def _to_boundary_coordinates(rows: Array, replaced: Indices) -> Array:
-    """T2 of (2.40), from the boundary rows of the mode set and the modes whose place they take."""
+    """Build T2 of (2.40) from the modes' boundary rows. The boundary dof replace some modes."""
     size, total = rows.shape
     others = np.setdiff1d(np.arange(total), replaced)
     change = np.zeros((total, total))

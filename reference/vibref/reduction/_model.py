@@ -11,12 +11,15 @@ from scipy.sparse import csc_array
 from vibref import InputError, _require
 from vibref._types import Array, ComplexArray
 from vibref.fem._eigen import MOST_ENTRIES, Eigenmodes, dense_modes, diagonal_ratios
-from vibref.reduction._statics import best_columns, projected, rigid_forces
+from vibref.reduction._statics import independent_columns, projected, rigid_damping_forces
+
+MASSLESS = 1e-14  # a motion whose 1 / ω² is below this fraction of the largest has no mass
+LOW_FREQUENCY = 1e-5  # below this fraction of the highest ω², rigid motions are treated separately
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """M q'' + B q' + K q = f. The first ``boundary_count`` of q are dof, and alone are loaded."""
+    """The model M q'' + B q' + K q = f, whose first coordinates are the loaded boundary dof."""
 
     mass: Array
     damping: Array
@@ -24,13 +27,19 @@ class Model:
     boundary_count: int
 
     def modes(self) -> Eigenmodes:
-        """Return the undamped modes in the coordinates q. A motion without mass has no mode."""
+        """Compute all undamped modes.
+
+        Returns
+        -------
+        vibref.fem.Eigenmodes
+            The shapes are in the coordinates q. A motion without mass has no mode.
+        """
         if not self.mass.any():
             return Eigenmodes(np.zeros(0), self.mass[:, :0])
         m, k = csc_array(self.mass), csc_array(self.stiffness)
         shift = diagonal_ratios(m, k).min()
         inverses = scipy.linalg.eigvalsh(self.mass, self.mass + self.stiffness / shift)
-        modes = dense_modes(m, k, int((inverses > 1e-14 * inverses.max()).sum()))
+        modes = dense_modes(m, k, int((inverses > MASSLESS * inverses.max()).sum()))
         return Eigenmodes(np.maximum(modes.eigenvalues, 0), modes.shapes)
 
     def with_modal_damping(self, ratios: ArrayLike) -> Self:
@@ -41,6 +50,11 @@ class Model:
         ratios : array_like
             The damping ratio ξ: one for all modes, or one for each elastic mode, the artificial
             ones included.
+
+        Returns
+        -------
+        Reduced or Coupled
+            The same model with the new damping matrix.
         """
         modes = self.modes()
         elastic = modes.eigenvalues > 0
@@ -67,7 +81,7 @@ class Model:
         # At a low frequency, the rounding of K would outweigh the inertia of a rigid motion.
         highest = diagonal_ratios(csc_array(self.mass), csc_array(self.stiffness)).max()
         rigid = np.zeros((len(loads), 0))
-        if (omegas**2 < 1e-5 * highest).any():
+        if (omegas**2 < LOW_FREQUENCY * highest).any():
             modes = self.modes()
             rigid = modes.shapes[:, : modes.rigid_count]
         change, mass, damping, stiffness = self._with_rigid_coordinates(rigid)
@@ -77,33 +91,30 @@ class Model:
             scale = np.sqrt(np.abs(dynamic.diagonal()) + omega**2 * mass.diagonal())[:, None]
             scale[scale == 0] = 1.0
             try:
-                response[row] = change @ (
-                    np.linalg.solve(dynamic / scale / scale.T, loads / scale) / scale
-                )
+                scaled = np.linalg.solve(dynamic / scale / scale.T, loads / scale)
             except np.linalg.LinAlgError:
-                raise unbounded(omega) from None
+                raise resonance_error(omega) from None
+            response[row] = change @ (scaled / scale)
         return response
 
     def _with_rigid_coordinates(self, rigid: Array) -> tuple[Array, Array, Array, Array]:
-        """A change to coordinates of which some are these rigid modes, and M, B and K in those."""
+        """Replace some coordinates by these rigid modes. Return that change, and M, B and K."""
         change, damping, stiffness = np.eye(len(rigid)), self.damping.copy(), self.stiffness.copy()
         if not rigid.size:
             return change, self.mass, damping, stiffness
         rigid = rigid @ np.linalg.eigh(projected(damping, rigid))[1]
-        replaced = best_columns(rigid.T * np.sqrt(self.mass.diagonal()))
+        replaced = independent_columns(rigid.T * np.sqrt(self.mass.diagonal()))
         change[:, replaced] = rigid
-        drag = change.T @ rigid_forces(damping, rigid)
-        damping[:, replaced], damping[replaced] = drag, drag.T
+        forces = change.T @ rigid_damping_forces(damping, rigid)
+        damping[:, replaced], damping[replaced] = forces, forces.T
         stiffness[:, replaced] = stiffness[replaced] = 0.0
         return change, projected(self.mass, change), damping, stiffness
 
     def _coordinates(self, q: ArrayLike) -> NDArray[Any]:
-        """A vector q, or a column for each of several. A NumPy array may be complex."""
-        values: NDArray[Any]
-        if isinstance(q, np.ndarray) and q.dtype.kind == "c":
-            values = _require.array("q", q.real) + 1j * _require.array("q", q.imag)
-        else:
-            values = _require.array("q", q)
+        """Check a real or complex vector q, or a matrix with several such columns."""
+        values: NDArray[Any] = _require.array("q", q.real if isinstance(q, np.ndarray) else q)
+        if np.iscomplexobj(q):
+            values = values + 1j * _require.array("q", np.imag(q))
         if values.ndim not in (1, 2) or len(values) != len(self.mass):
             raise InputError(f"q must have {len(self.mass)} rows, not the shape {values.shape}")
         return values
@@ -148,6 +159,11 @@ class Reduced(Model):
         rotation : array_like
             The orthogonal matrix in local = ``rotation`` @ global. It covers the whole boundary, or
             one node and is then applied to each node in turn.
+
+        Returns
+        -------
+        Reduced
+            Its ``recover`` still gives displacements in the component's own axes.
         """
         block = _require.array("rotation", rotation, (None, None))
         size, width = self.boundary_count, len(block)
@@ -182,7 +198,7 @@ def plane_rotation(angle: float) -> Array:
 
 
 def damping_ratios(name: str, ratios: ArrayLike, count: int) -> Array:
-    """One ratio for each of so many modes, from one for all or a list."""
+    """Check damping ratios, given as one number or as a list, and return one for each mode."""
     values = _require.array(name, ratios)
     if values.shape not in ((), (count,)) or (values < 0).any():
         raise InputError(f"{name} must be one number or {count}, and none of them negative")
@@ -190,7 +206,7 @@ def damping_ratios(name: str, ratios: ArrayLike, count: int) -> Array:
 
 
 def frequency_list(frequencies: ArrayLike, entries: int) -> Array:
-    """Frequencies in rad/s, few enough to store so many complex entries for each."""
+    """Check frequencies in rad/s, and that a result with these ``entries`` for each will fit."""
     omegas = np.atleast_1d(_require.array("frequencies", frequencies))
     if omegas.ndim != 1 or (np.abs(omegas) > 1e50).any():
         raise InputError("frequencies must be a number or a list of numbers, at most 1e50 in size")
@@ -198,5 +214,5 @@ def frequency_list(frequencies: ArrayLike, entries: int) -> Array:
     return omegas
 
 
-def unbounded(frequency: float) -> InputError:
+def resonance_error(frequency: float) -> InputError:
     return InputError(f"the response is unbounded at {frequency:g} rad/s, an undamped frequency")

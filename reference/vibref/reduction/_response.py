@@ -1,14 +1,18 @@
 """The frequency response as a sum of modes, with residual terms for the rest: Fey 2.36-2.39."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vibref import _require
-from vibref._types import ComplexArray
+from vibref import AccuracyWarning, _require
+from vibref._types import Array, ComplexArray
 from vibref.fem._eigen import Eigenmodes
 from vibref.reduction._component import Component, require_component
-from vibref.reduction._model import damping_ratios, frequency_list, unbounded
-from vibref.reduction._statics import projected, rigid_forces
+from vibref.reduction._model import damping_ratios, frequency_list, resonance_error
+from vibref.reduction._statics import projected, rigid_damping_forces
+
+ALLOWED_COUPLING = 0.01  # a larger relative effect of non-proportional damping gives a warning
 
 
 def residual_series(component: Component, kept: Eigenmodes) -> ComplexArray:
@@ -30,9 +34,9 @@ def residual_series(component: Component, kept: Eigenmodes) -> ComplexArray:
         The three coefficient matrices.
     """
     residual = require_component(component).residual_flexibility_modes(kept)
-    drag = np.asarray(component.damping @ residual)
-    drag -= component.mass @ (kept.shapes @ (kept.shapes.T @ drag))
-    inertia = projected(component.mass, residual) - drag.T @ component._elastic_response(drag)
+    forces = np.asarray(component.damping @ residual)
+    forces -= component.mass @ (kept.shapes @ (kept.shapes.T @ forces))
+    inertia = projected(component.mass, residual) - forces.T @ component._elastic_response(forces)
     damping = projected(component.damping, residual)
     return np.array([residual[component.boundary], -1j * damping, inertia])
 
@@ -72,6 +76,12 @@ def modal_response(
     ndarray of complex, shape (frequencies, boundary dof, boundary dof)
         In m/N, for a load e^(jωt).
 
+    Warns
+    -----
+    AccuracyWarning
+        If B couples the modes enough to change the response by over 1 %, as a single dashpot may.
+        ``Reduced.frequency_response`` takes any damping into account.
+
     Examples
     --------
     >>> chain = Component(np.eye(2), [[2, -1], [-1, 1]], boundary=[1])
@@ -84,18 +94,47 @@ def modal_response(
     kept = component.free_interface_modes(count, cutoff_hz=cutoff_hz)
     modes, rigid = np.hstack([component.rigid_body_modes(), kept.shapes]), component.rigid_count
     eigenvalues = np.r_[np.zeros(rigid), kept.eigenvalues]
-    drag = np.asarray(component.damping @ modes)
-    drag[:, :rigid] = rigid_forces(component.damping, modes[:, :rigid])
-    rates = np.einsum("ij,ij->j", modes, drag)
+    forces = np.asarray(component.damping @ modes)
+    forces[:, :rigid] = rigid_damping_forces(component.damping, modes[:, :rigid])
+    rates = np.einsum("ij,ij->j", modes, forces)
     if ratios is not None:
         rates[rigid:] = 2 * damping_ratios("ratios", ratios, len(rates) - rigid) * kept.frequencies
-    series = residual_series(component, kept)[:terms]
-    tips = modes[boundary]
-    response = np.empty((len(omegas), len(tips), len(tips)), dtype=complex)
-    for row, omega in enumerate(omegas):
-        dynamic = eigenvalues - omega**2 + 1j * omega * rates
-        if not dynamic.all():
-            raise unbounded(omega)
-        rest = sum(omega**power * term for power, term in enumerate(series))
-        response[row] = (tips / dynamic) @ tips.T + rest
+    series, at_boundary = residual_series(component, kept)[:terms], modes[boundary]
+    dynamic = eigenvalues - omegas[:, None] ** 2 + 1j * omegas[:, None] * rates
+    if not dynamic.all():
+        raise resonance_error(omegas[dynamic.all(axis=1).argmin()])
+    response = np.tensordot(omegas[:, None] ** np.arange(terms), series, axes=1)
+    for row, stiffnesses in zip(response, dynamic, strict=True):
+        row += (at_boundary / stiffnesses) @ at_boundary.T
+    if ratios is None and component.damping.count_nonzero():
+        _warn_of_coupling(component, kept, modes, forces, omegas, dynamic)
     return response
+
+
+def _warn_of_coupling(
+    component: Component,
+    kept: Eigenmodes,
+    modes: Array,
+    forces: Array,
+    omegas: Array,
+    dynamic: ComplexArray,
+) -> None:
+    """Estimate to first order how the off-diagonal modal damping changes the diagonal of H.
+
+    ``forces`` is B times the ``modes``, and ``dynamic`` holds their dynamic stiffnesses at each ω.
+    """
+    residual, boundary = component.residual_flexibility_modes(kept), component.boundary
+    among_kept, with_deleted = modes.T @ forces, forces.T @ residual
+    np.fill_diagonal(among_kept, 0.0)
+    for omega, stiffnesses in zip(omegas, dynamic, strict=True):
+        amplitudes = (modes[boundary] / stiffnesses).T
+        change = omega * np.sum(amplitudes * (among_kept @ amplitudes + 2 * with_deleted), axis=0)
+        # The magnitudes of the modes' terms are added, so that an antiresonance does not count.
+        size = np.abs(amplitudes * modes[boundary].T).sum(axis=0) + residual[boundary].diagonal()
+        if (error := np.abs(change / size).max()) > ALLOWED_COUPLING:
+            message = (
+                f"the damping is not proportional, which changes the response at {omega:g} rad/s "
+                f"by about {error:.1%}: use free_interface(...).frequency_response instead"
+            )
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+            return

@@ -5,20 +5,14 @@ from scipy.sparse import csc_array
 
 from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array
-from vibref.fem._eigen import (
-    Eigenmodes,
-    dense_modes,
-    mode_count,
-    modes_beyond,
-    suits_lanczos,
-)
-from vibref.fem._matrices import Solve, factorise
+from vibref.fem._eigen import Eigenmodes, dense_modes, lanczos_modes, mode_count, suits_lanczos
+from vibref.fem._matrices import Solve, sturm_count
 
 
 def kept_modes(
     m: csc_array, k: csc_array, solve: Solve, rigid: Array, count: int | None, cutoff: float | None
 ) -> Eigenmodes:
-    """The lowest elastic modes. ``solve`` gives the elastic response to a load."""
+    """Compute the lowest elastic modes. ``solve`` must give the elastic response to a load."""
     if (count is None) == (cutoff is None):
         raise InputError("give either count or cutoff_hz, to choose the modes that are kept")
     first, total = rigid.shape[1], mode_count(m)
@@ -29,7 +23,7 @@ def kept_modes(
     if not count:
         return Eigenmodes(np.zeros(0), rigid[:, :0])
     sparse = suits_lanczos(m, first + count)
-    modes = modes_beyond(m, k, count, solve, rigid) if sparse else dense_modes(m, k, first + count)
+    modes = lanczos_modes(m, k, count, solve, rigid) if sparse else dense_modes(m, k, first + count)
     eigenvalues, shapes = modes.eigenvalues[first:][:count], modes.shapes[:, first:][:, :count]
     if eigenvalues[0] <= 0:
         raise InputError("the component is nearly a mechanism: rounding hides its first frequency")
@@ -37,15 +31,11 @@ def kept_modes(
 
 
 def _count_below(m: csc_array, k: csc_array, frequency: float) -> int:
-    """The number of negative pivots of K - ω² M. A zero pivot is passed on the low side."""
+    """Count the modes below a frequency in rad/s. A mode exactly at it is not counted."""
     if frequency > 1e100 or not mode_count(m):
         return mode_count(m)
-    if frequency == 0:
-        return 0
-    for step in (0, 1e-12, 1e-9, 1e-6):
-        negatives = factorise(k - (frequency * (1 - step)) ** 2 * m)[1]
-        if negatives >= 0:
-            return negatives
-    if frequency**2 * m.diagonal().max() < 1e-9 * k.diagonal().max():  # K alone, and it floats
-        return 0
+    if (count := sturm_count(m, k, frequency**2)[0]) >= 0:
+        return count
+    if frequency**2 * m.diagonal().max() <= 1e-9 * k.diagonal().max():
+        return 0  # ω² M vanishes in the rounding of K, which is singular if the component floats.
     raise ConvergenceError(f"the modes below {frequency:g} rad/s cannot be counted: give count")

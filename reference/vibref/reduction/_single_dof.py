@@ -7,6 +7,8 @@ from vibref import InputError, _require
 from vibref._types import Array
 from vibref.reduction._component import Component, require_component
 
+AT_A_NODE = 1e-18  # a mode with a smaller fraction of the static flexibility does not move the dof
+
 
 @dataclass(frozen=True)
 class Dimensionless:
@@ -115,10 +117,10 @@ def single_dof(component: Component, mode: int = 1) -> SingleDof:
     (2.0, 2.0)
     """
     if len(require_component(component).boundary) != 1 or component.rigid_count:
-        raise InputError("a single-dof model needs a held component with one boundary dof")
+        raise InputError("a single-dof model needs a supported component with one boundary dof")
     modes = component.free_interface_modes(_require.whole("mode", mode, 1, component.size))
     shape, eigenvalue, (dof,) = modes.shapes[:, -1], modes.eigenvalues[-1], component.boundary
-    if shape[dof] ** 2 / eigenvalue < 1e-18 * component.flexibility_modes()[dof, 0]:
+    if shape[dof] ** 2 / eigenvalue < AT_A_NODE * component.flexibility_modes()[dof, 0]:
         raise InputError(f"mode {mode} does not move boundary dof {dof}, so cannot be scaled to it")
     mass = float(shape[dof] ** -2)
     return SingleDof(mass, float(eigenvalue) * mass, shape / shape[dof])

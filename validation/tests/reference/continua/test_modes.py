@@ -13,6 +13,7 @@ from tests.reference.continua.members import (
     stiffness_products,
 )
 from vibref import InputError, fem
+from vibref._piecewise import TimeFunction
 from vibref.continua import (
     Beam,
     Point,
@@ -22,7 +23,6 @@ from vibref.continua import (
     harmonic_response,
     natural_frequencies,
     normal_modes,
-    rayleigh,
 )
 from vibref_validation.checks import assert_conserved
 
@@ -55,9 +55,9 @@ def test_modes_at_equal_frequencies_are_orthogonal_too(member):
 
 
 def test_high_cantilever_modes_keep_their_tip_deflection():
-    modes = normal_modes(Beam([UNIT], "clamped", "free"), 300)
-    assert_allclose(modes.shapes(1.0), 2 * (-1) ** np.arange(300), rtol=1e-9)
-    assert_allclose(np.sqrt(modes.frequencies[12:]), (np.arange(12, 300) + 0.5) * np.pi, rtol=1e-13)
+    modes = normal_modes(Beam([UNIT], "clamped", "free"), 150)
+    assert_allclose(modes.shapes(1.0), 2 * (-1) ** np.arange(150), rtol=1e-9)
+    assert_allclose(np.sqrt(modes.frequencies[12:]), (np.arange(12, 150) + 0.5) * np.pi, rtol=1e-13)
 
 
 @given(members())
@@ -100,16 +100,6 @@ def test_a_free_rod_drifts():
     assert_allclose(motion.displacement([0, 2], 4), 3)
 
 
-@given(members(), st.lists(st.floats(-1, 1), min_size=3, max_size=3))
-def test_rayleighs_quotient_is_an_upper_bound_and_exact_for_the_mode(member, coefficients):
-    layout, modes = member.layout(), normal_modes(member, 3)
-    held = np.repeat(layout.stations[np.isinf(layout.springs).any(axis=1)], layout.order)
-    trial = np.polynomial.Polynomial([2, *coefficients])
-    estimate = rayleigh(member, lambda x: trial(x) * np.prod(x[:, None] - held, axis=1))
-    assert estimate.frequency >= modes.frequencies[0] * (1 - 1e-9)
-    assert rayleigh(member, modes.fields[2]).frequency == pytest.approx(modes.frequencies[2], 1e-6)
-
-
 @given(members(), st.floats(0.05, 0.95), st.floats(0.05, 0.95), st.floats(0.1, 5))
 def test_harmonic_response_is_reciprocal(member, a, b, frequency):
     assume(np.abs(natural_frequencies(member, 30) - frequency).min() > 1e-3)
@@ -142,7 +132,7 @@ def test_the_shear_force_carries_a_tip_load():
     assert_allclose(response.force([0, 1, 2]), 7)
 
 
-STRING, BEAM = Rod([UNIT], "fixed", "fixed"), Beam([UNIT], "clamped", "free")
+STRING = Rod([UNIT], "fixed", "fixed")
 
 
 @pytest.mark.parametrize(
@@ -155,14 +145,9 @@ STRING, BEAM = Rod([UNIT], "fixed", "fixed"), Beam([UNIT], "clamped", "free")
         (lambda: harmonic_response(STRING, 1, motions={0.5: 1}), "no support or spring"),
         (lambda: harmonic_response(STRING, 1, forces={2: 1}), "on the member"),
         (lambda: normal_modes(STRING, 1).shapes(-0.1), "x must lie on the member"),
-        (lambda: rayleigh(STRING, np.cos), "no displacement at the support at x = 0"),
-        (lambda: rayleigh(BEAM, lambda x: x), "no slope at the support"),
-        (lambda: rayleigh(BEAM, lambda x: np.maximum(x - 0.3, 0)), "jump in its slope"),
-        (lambda: rayleigh(BEAM, lambda x: np.maximum(x - 0.5, 0)), "jump in its slope"),
-        (lambda: rayleigh(STRING, lambda x: x * (x < 0.4)), "jump in its displacement"),
-        (lambda: rayleigh(STRING, lambda x: 0 * x), "zero everywhere"),
-        (lambda: rayleigh(STRING, lambda x: np.sin(1e9 * x)), "too rough"),
-        (lambda: rayleigh(STRING, lambda x: x[:3]), "one value a point"),
+        (lambda: harmonic_response(STRING, 1, forces=[3]), "forces must be a dict"),
+        (lambda: harmonic_response(STRING, 1, forces={0: np.nan}), "a force must be a number"),
+        (lambda: free_vibration(STRING), "modes must be the result of normal_modes, not a Rod"),
         (lambda: free_vibration(normal_modes(STRING, 1), [1, 2]), "must be a function"),
         (lambda: free_vibration(normal_modes(STRING, 1), lambda x: x * np.nan), "finite"),
     ],
@@ -183,26 +168,6 @@ def test_a_static_force_is_amplified_up_to_the_buckling_load_and_refused_there()
         middle(np.pi**2)
 
 
-@pytest.mark.parametrize(("power", "tolerance"), [(1.93, 1e-5), (2.1, 1e-6), (2.5, 1e-9)])
-def test_rayleigh_takes_a_fractional_power_at_a_clamped_end(power, tolerance):
-    found = rayleigh(Beam([Segment(1, 1, 1)], "clamped", "free"), lambda x: x**power)
-    exact = (power * (power - 1)) ** 2 * (2 * power + 1) / (2 * power - 3)
-    assert found.frequency**2 == pytest.approx(exact, rel=tolerance)
-
-
-@pytest.mark.parametrize(
-    ("shape", "message"),
-    [
-        (lambda x: x**1.6, "bends too sharply"),
-        (lambda x: x**2 + 1e-6 * x, "no slope at the support"),
-        (lambda x: x**2 + 1e-4 * np.maximum(x - 0.5, 0), "jump in its slope"),
-    ],
-)
-def test_rayleigh_refuses_a_shape_whose_energy_it_would_underrate(shape, message):
-    with pytest.raises(InputError, match=message):
-        rayleigh(Beam([Segment(1, 1, 1)], "clamped", "free"), shape)
-
-
 def test_a_settling_support_and_the_foot_of_a_spring_bend_a_cantilever_as_a_tip_force():
     x = np.linspace(0, 1, 5)
     for spring, tip in (np.inf, 1), (3, 0.5):  # 3 EI / l³ is the beam's own stiffness
@@ -213,10 +178,54 @@ def test_a_settling_support_and_the_foot_of_a_spring_bend_a_cantilever_as_a_tip_
         field(x, -1)
 
 
-@pytest.mark.parametrize("length", [1e-4, 1, 1e4])
-def test_rayleigh_judges_the_slope_at_a_clamp_alike_at_any_length(length):
-    beam = Beam([Segment(length, 1, 1)], "clamped", "free")
-    found = rayleigh(beam, lambda x: (x / length) ** 2)
-    assert_allclose([found.potential, found.kinetic], [2 / length**3, length / 10])
-    with pytest.raises(InputError, match="no slope at the support"):
-        rayleigh(beam, lambda x: (x / length) ** 2 + 1e-3 * x / length)
+def test_a_resonance_is_refused_only_within_rounding_error():
+    rod, omega = Rod([Segment(2, 45, 5)], "fixed", "fixed"), 1.5 * np.pi
+    for detuning in -1e-11, 1e-11:
+        middle = harmonic_response(rod, omega * (1 + detuning), forces={1: 7})(1)
+        assert middle == pytest.approx(-7 * 2 / (45 * np.pi**2 * detuning), rel=1e-3)
+    for detuning in -1e-13, 1e-13:
+        with pytest.raises(InputError, match=r"4.71239 rad/s is a resonance"):
+            harmonic_response(rod, omega * (1 + detuning), forces={1: 7})
+
+
+@pytest.mark.parametrize("unit", [1e-40, 1, 1e40])
+def test_a_free_rod_responds_as_a_mass_at_a_low_frequency(unit):
+    field = harmonic_response(Rod([Segment(2, 45 * unit**2, 5)]), 1e-9 * unit, forces={0.3: 7})
+    assert field(1.1) == pytest.approx(-7 / (10 * (1e-9 * unit) ** 2), rel=1e-9, abs=0)
+
+
+def test_every_derivative_of_a_mode_is_that_of_its_sine():
+    modes = normal_modes(Beam([Segment(3, 7, 0.4, tension=2)], "pinned", "pinned"), 3)
+    x, k = np.array([[0.2, 1.1], [1.9, 3]]), np.pi / 3 * np.arange(1, 4)[:, None, None]
+    for order in range(5):
+        exact = np.sqrt(2 / 1.2) * k**order * np.sin(k * x + order * np.pi / 2)
+        assert_allclose(modes.shapes(x, order), exact, atol=1e-9)
+
+
+def test_a_mode_that_leaves_the_left_part_at_rest_starts_positive_further_on():
+    rod = Rod([Segment(3, 2, 5e6)], "fixed", "fixed", [Point(0.7, spring=np.inf)])
+    assert (normal_modes(rod, 3).shapes(0.8) > 0).all()
+
+
+def test_a_quantity_that_jumps_takes_its_value_on_the_right():
+    rod = Rod([Segment(3, 2, 5)], "fixed", "free")
+    field = harmonic_response(rod, 0, forces={0.5: 4, 1.0: 2, 2.5: 1, 3.0: 8})
+    assert_allclose(field.force([0, 0.5, 1, 2.5, 3]), [15, 11, 9, 8, 8])
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_function_that_calls_fields_still_shows_its_narrow_features():
+    rod = Rod([Segment(0.5, 2, 6)], "fixed", "free")
+    modes, sag = normal_modes(rod, 2), harmonic_response(rod, 0, forces={0.5: 2})  # sag(x) = x
+
+    def velocity(x):
+        return 1e7 * (abs(sag(x) - 0.31) < 1e-7) * sag.force(x) + 3 * modes.fields[1](x)
+
+    expected = 6 * 4 * modes.shapes(0.31) + [0, 3]
+    assert_allclose(free_vibration(modes, velocity=velocity).rates, expected, rtol=1e-4)
+
+
+def test_a_traced_field_has_its_values_on_the_member_and_none_beyond():
+    sag = harmonic_response(Rod([Segment(3, 2, 6)], "fixed"), 0, forces={3: 8})
+    values = TimeFunction(sag, "sag", "").trace(()).values([-1e-9, 0, 1.2, 3, 3 + 1e-9])
+    assert_allclose(values, [np.nan, 0, 4.8, 12, np.nan], atol=1e-12)

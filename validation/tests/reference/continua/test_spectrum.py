@@ -78,8 +78,8 @@ def test_a_sliver_of_a_span_does_no_harm():
     ],
 )
 def test_the_frequency_vanishes_at_eulers_load_and_beyond_it_is_an_error(ends, load):
-    def lowest(share):
-        beam = Beam([Segment(1, 1, 1, tension=-share * load)], *ends)
+    def lowest(fraction):
+        beam = Beam([Segment(1, 1, 1, tension=-fraction * load)], *ends)
         return natural_frequencies(beam, 2)[int(ends[0] == "sliding")]
 
     assert lowest(1) < 1e-5 < lowest(1 - 1e-6) < 1e-2 * lowest(0)
@@ -144,18 +144,10 @@ def test_frequencies_scale_with_the_units(member, length, stiffness, inertia):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Segment(0, 1, 1), r"length must be a number in \(0, inf\), not 0"),
-        (lambda: Segment(1, np.nan, 1), "stiffness must be"),
-        (lambda: Point(0, mass=-1), "mass must be"),
-        (lambda: Rod([]), "number of segments"),
-        (lambda: Rod([(1, 1, 1)]), "list of Segment"),
-        (lambda: Beam([UNIT], "clamp"), "did you mean 'clamped'"),
-        (lambda: Rod([UNIT], points=[Point(1.5)]), r"on the member, in \[0, 1\], not 1.5"),
-        (lambda: Rod([Segment(1, 1, 1, tension=1)]), "tension is for beams"),
-        (lambda: Rod([UNIT], points=[Point(0, rotary_spring=1)]), "are for beams"),
         (lambda: natural_frequencies(Rod([UNIT]), 10**9), "count must be .* from 1 to 1000"),
         (lambda: natural_frequencies(Rod([UNIT]), 2.5), "whole number"),
-        (lambda: count_below(Rod([UNIT]), 1e9), "half wavelengths"),
+        (lambda: count_below(Rod([UNIT]), 30_001), r"9.55e\+03 half wavelengths, .* is 9549$"),
+        (lambda: count_below(Beam([Segment(1, 1, 1, -3)], "clamped"), 1), "buckles"),
     ],
 )
 def test_bad_input_names_its_cause(call, message):
@@ -173,3 +165,21 @@ def test_a_large_mass_does_not_hide_buckling():
 def test_a_support_is_rigid_however_stiff_the_member(stiffness):
     rod = Rod([Segment(1, stiffness, stiffness)], "fixed", "fixed")
     assert_allclose(natural_frequencies(rod, 2), [np.pi, 2 * np.pi])
+
+
+def test_rigid_modes_are_counted_however_low_the_frequency():
+    assert count_below(Beam([Segment(2, 3, 5)]), 1e-90) == 2
+    assert natural_frequencies(Beam([Segment(2, 3, 5)]), 1).tolist() == [0]
+
+
+@pytest.mark.parametrize(("length", "stiffness"), [(2e-6, 3e-12), (4e5, 7e17)])
+def test_eulers_load_is_recognised_in_any_units(length, stiffness):
+    def lowest(fraction):
+        load = fraction * np.pi**2 * stiffness / length**2
+        beam = Beam([Segment(length, stiffness, 5, -load)], "pinned", "pinned")
+        return natural_frequencies(beam, 1)[0] / np.sqrt(stiffness / 5) * (length / np.pi) ** 2
+
+    assert lowest(1 + 1e-14) == 0
+    assert lowest(1 - 1e-8) == pytest.approx(1e-4, rel=1e-5)
+    with pytest.raises(InputError, match="buckles"):
+        lowest(1 + 1e-10)

@@ -138,6 +138,12 @@ def test_the_validity_bound_is_not_lost_to_rounding():
     ("call", "message"),
     [
         (lambda: TwoPort(UNIT, 10**6), "terms must be a whole number from 0 to 1000"),
+        (lambda: TwoPort(Rod([UNIT]), 3), "segment must be a Segment, not a Rod"),
+        (lambda: TwoPort(Segment(1, 1, 1, tension=2), 3), "tension is for beams"),
+        (lambda: TwoPort(Segment(1, 4, 1), 3, 0.5).exact_matrix(-4), "stiffness vanishes"),
+        (lambda: TwoPort(UNIT, 3).exact_matrix(complex(1, np.inf)), "finite"),
+        (lambda: two_port_network(Rod([UNIT]), 0), "terms .* from 1 to"),
+        (lambda: two_port_network(Rod([UNIT] * 5), 399), "terms .* from 1 to 398,"),
         (lambda: TwoPort(UNIT, 3, viscosity=-1), "viscosity"),
         (lambda: TwoPort(UNIT, 3).transfer_matrix(1j * np.pi), "pole"),
         (lambda: TwoPort(UNIT, 3).transfer_matrix(np.nan), "finite"),
@@ -162,3 +168,29 @@ def test_a_very_short_span_does_not_swamp_the_low_frequencies():
     rod = Rod([Segment(1, 1, 1)], "fixed", "free", [Point(1 - 1e-6, mass=1)])
     lowest = two_port_network(rod, 50).frequencies()[0]
     assert 0.860333 < lowest < 0.862  # a little above the root of x tan x = 1
+
+
+@pytest.mark.parametrize("t", [[], [0], [0, 0], [0, -1], [1, 2], [-1, 0, 1], [0, 1e-9, 2.00001e-9]])
+def test_times_must_rise_evenly_from_zero(t):
+    with pytest.raises(InputError, match="t must"):
+        two_port_network(Rod([UNIT]), 3).response(t, np.ones((len(t), 2)))
+
+
+@pytest.mark.parametrize("instants", [2, 7])
+def test_a_ramp_drives_a_mass_on_a_light_rod_as_on_a_spring(instants):
+    rod = Rod([Segment(2, 1800, 1e-7)], "fixed", "free", [Point(2, mass=4)])
+    t = np.linspace(0, 0.9, instants)
+    outputs = two_port_network(rod, 1).response(t, np.outer(t, [0, 7]))
+    spring_force = 7 * (t - np.sin(15 * t) / 15)
+    assert_allclose(outputs, np.outer(spring_force, [0, 1 / 900, 1, 1]), rtol=1e-4, atol=1e-12)
+
+
+def test_the_state_holds_the_displacements_and_then_the_velocities():
+    rod = Rod([Segment(2, 3, 5)], "fixed", "free", [Point(2, mass=4)])
+    network = two_port_network(rod, 2)
+    assert_allclose(network.state_space()[0][:3], np.eye(3, 6, 3))
+    assert network.stations.tolist() == [0, 2]
+
+
+def test_there_is_no_viscosity_by_default():
+    assert not TwoPort(Segment(2, 3, 5), 2).matrices()[1].any()

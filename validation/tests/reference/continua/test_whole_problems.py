@@ -1,4 +1,4 @@
-"""Drawn members, shapes and blows against routes that share no code with the solvers."""
+"""Drawn members, shapes and blows against routes that fraction no code with the solvers."""
 
 from itertools import pairwise
 
@@ -20,10 +20,15 @@ def determinant(member, omega):
         [[i == (row + order) % (2 * order) for row in rows] for i in range(2 * order)]
     )
     for span, point in zip(member.segments, member.points, strict=True):
-        drive, give = -span.inertia * square, 1 / mpmath.mpf(span.stiffness)
-        rates = [[0, give], [drive, 0]]
+        inertia_force, compliance = -span.inertia * square, 1 / mpmath.mpf(span.stiffness)
+        rates = [[0, compliance], [inertia_force, 0]]
         if order == 2:
-            rates = [[0, 1, 0, 0], [0, 0, 0, give], [drive, 0, 0, 0], [0, span.tension, -1, 0]]
+            rates = [
+                [0, 1, 0, 0],
+                [0, 0, 0, compliance],
+                [inertia_force, 0, 0, 0],
+                [0, span.tension, -1, 0],
+            ]
         basis = mpmath.expm(mpmath.matrix(rates) * span.length) * basis
         basis[order, :] += (point.spring - point.mass * square) * basis[0, :]
     rows = [i + order * (spring == 0) for i, spring in enumerate(member.ENDS[member.right])]
@@ -36,13 +41,15 @@ def test_any_member_in_any_units_has_the_roots_of_its_frequency_equation(draw):
     kind, length = draw(st.sampled_from([Beam, Rod])), draw(powers(-6, 3))
     modulus, inertia = draw(powers(-9, 12)), draw(powers(-9, 6))
     spring, segments, points = modulus / length ** (3 if kind is Beam else 1), [], []
-    for share in draw(st.permutations([1.0, *draw(st.lists(powers(-4, 0), max_size=2))])):
+    for fraction in draw(st.permutations([1.0, *draw(st.lists(powers(-4, 0), max_size=2))])):
         tension = (kind is Beam) * spring * length * draw(st.sampled_from([0, 0.1, 20]))
         stiffness = modulus * draw(powers(0, 8))
-        segments.append(Segment(length * share, stiffness, inertia * draw(powers(-3, 1)), tension))
-        mass, stay = (draw(st.one_of(st.just(0), powers(-6, 6))) for _ in range(2))
+        segments.append(
+            Segment(length * fraction, stiffness, inertia * draw(powers(-3, 1)), tension)
+        )
+        mass, support = (draw(st.one_of(st.just(0), powers(-6, 6))) for _ in range(2))
         place = sum(segment.length for segment in segments)
-        points.append(Point(place, mass=mass * inertia * length, spring=stay * spring))
+        points.append(Point(place, mass=mass * inertia * length, spring=support * spring))
     ends = st.sampled_from(list(kind.ENDS))
     member = kind(segments, draw(ends), draw(ends), points)
     found = continua.natural_frequencies(member, 4)

@@ -4,12 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.sparse.linalg import ArpackNoConvergence
 
-from vibref import ConvergenceError, InputError, fem
+from vibref import AccuracyWarning, ConvergenceError, InputError, fem
 from vibref.continua import Beam, Segment
-from vibref.fem import _eigen
+from vibref.fem import _eigen, _matrices
 from vibref_validation.checks import assert_orthonormal
 
+EPS = np.finfo(float).eps
 SPRING = np.array([[1, -1], [-1, 1]])
 
 
@@ -77,7 +79,7 @@ def test_the_copies_of_a_repeated_root_that_lanczos_skips_are_found():
 
 
 def test_a_count_of_pivots_that_fails_is_repeated_and_never_taken_for_a_pass(monkeypatch):
-    exact, factorise = np.r_[np.ones(20), np.linspace(1.1, 51, 500)], _eigen.factorise
+    exact, factorise = np.r_[np.ones(20), np.linspace(1.1, 51, 500)], _matrices.factorise
 
     def solved(failures):
         left = iter(range(failures))
@@ -86,7 +88,7 @@ def test_a_count_of_pivots_that_fails_is_repeated_and_never_taken_for_a_pass(mon
             fails = matrix.diagonal().min() < 0 and next(left, None) is not None
             return (None, -1) if fails else factorise(matrix)
 
-        monkeypatch.setattr(_eigen, "factorise", failing)
+        monkeypatch.setattr(_matrices, "factorise", failing)
         return fem.eigenmodes(sparse.eye_array(520), sparse.diags_array(exact), 21).eigenvalues
 
     assert_allclose(solved(1), exact[:21])
@@ -124,7 +126,14 @@ def test_a_fine_free_beam_keeps_its_two_rigid_modes_apart_from_the_rest():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((np.eye(2), [[1, 2], [0, 1]]), r"stiffness must be symmetric, but \(., .\)"),
+        (
+            (np.eye(2), [[1, 2], [0, 1]]),
+            r"stiffness must be symmetric, but its entries \(., .\) and",
+        ),
+        ((np.zeros((0, 0)), np.zeros((0, 0))), "mass must be square and not empty"),
+        ((np.zeros((2, 2)), np.eye(2)), "mass must be positive definite"),
+        ((np.eye(2), [[1, -1], [-1, 1 - 1e-9]]), "stiffness must be positive semi-definite"),
+        ((np.eye(3), np.eye(2)), "stiffness must be 3 by 3"),
         ((np.eye(2), np.eye(3)), "stiffness must be 2 by 2"),
         ((np.ones((2, 3)), np.eye(2)), "mass must be square"),
         ((np.diag([1, -1]), np.eye(2)), "mass must be positive definite"),
@@ -142,10 +151,10 @@ def test_bad_input_names_its_cause(arguments, message):
         fem.eigenmodes(*arguments)
 
 
-@pytest.mark.parametrize("token", [1e-20, 1e-30])
-def test_a_token_mass_makes_no_mode_rigid(token):
-    modes = fem.eigenmodes(np.diag([1, token]), [[2, -1], [-1, 1]])
-    assert_allclose(modes.eigenvalues, [1, 1 / token], rtol=1e-9)
+@pytest.mark.parametrize("tiny", [1e-20, 1e-30])
+def test_a_tiny_mass_makes_no_mode_rigid(tiny):
+    modes = fem.eigenmodes(np.diag([1, tiny]), [[2, -1], [-1, 1]])
+    assert_allclose(modes.eigenvalues, [1, 1 / tiny], rtol=1e-9)
 
 
 def test_a_model_too_large_for_dense_matrices_gives_a_few_modes_and_refuses_many():
@@ -154,3 +163,93 @@ def test_a_model_too_large_for_dense_matrices_gives_a_few_modes_and_refuses_many
     assert_allclose(fem.eigenmodes(mass, stiffness, 3).eigenvalues, expected, rtol=1e-7)
     with pytest.raises(InputError, match="at most 1500 for a model of 6000 dof"):
         fem.eigenmodes(mass, stiffness, 1501)
+
+
+@pytest.mark.parametrize(
+    ("size", "count", "lanczos"),
+    [(400, 100, True), (400, 101, False), (5000, 5000, False), (10**5, 1000, True)],
+)
+def test_lanczos_serves_up_to_a_quarter_of_the_modes(size, count, lanczos):
+    assert _eigen.suits_lanczos(sparse.eye_array(size), count) is lanczos
+
+
+@pytest.mark.parametrize(("size", "count"), [(5001, 1251), (10**5, 1001)])
+def test_one_mode_beyond_a_limit_is_refused(size, count):
+    with pytest.raises(InputError, match=f"at most {count - 1} for a model of {size} dof"):
+        _eigen.suits_lanczos(sparse.eye_array(size), count)
+
+
+@pytest.mark.parametrize("size", [20, 600])
+@pytest.mark.parametrize(("mass", "spring"), [(1e-21, 1e3), (1e9, 1e-7), (3e-40, 2e-30)])
+def test_shapes_keep_their_digits_in_any_units(size, mass, spring):
+    """The first pair is a nanomechanical resonator in SI units."""
+    modes = fem.eigenmodes(mass * sparse.eye_array(size), chain(np.full(size - 1, spring)), 12)
+    exact = np.cos(np.pi * np.outer(np.arange(size) + 0.5, np.arange(12)) / size)
+    exact /= np.linalg.norm(exact, axis=0)
+    assert_allclose(np.sqrt(mass) * modes.shapes * np.sign(modes.shapes[0]), exact, atol=1e-11)
+
+
+@pytest.mark.parametrize("form", [np.ndarray.tolist, sparse.coo_matrix, sparse.dia_array])
+def test_any_form_of_matrix_gives_shapes_whose_largest_entry_is_positive(form):
+    modes = fem.eigenmodes(form(np.diag([2, 1])), form(np.array([[6, -2], [-2, 4]])))
+    assert_allclose(modes.eigenvalues, [2, 5])
+    assert_allclose(modes.shapes, np.array([[1, -1], [1, 2]]) / np.sqrt([3, 6]))
+
+
+def test_asymmetry_is_measured_against_the_diagonal():
+    def skewed(fraction):
+        return [[9e6, 0], [fraction * 3e3 * 0.02, 4e-4]]
+
+    fem.eigenmodes(np.eye(2), skewed(0.8e-8))
+    with pytest.raises(InputError, match=r"entries \((0, 1\) and \(1, 0|1, 0\) and \(0, 1)\)"):
+        fem.eigenmodes(np.eye(2), skewed(1.2e-8))
+
+
+def test_the_bound_on_the_energy_is_reached_by_the_worst_rounding():
+    k, x = np.array([[7.0, -3], [-3, 2]]), np.array([0.4, -1.3])
+    worst = _matrices.ROUNDING * np.abs(k) * np.sign(np.outer(x, x))
+    bound = _matrices.energy_rounding(sparse.csc_array(k), x[:, None])
+    assert_allclose(bound, x @ worst @ x)
+
+
+@pytest.mark.filterwarnings("error::vibref.AccuracyWarning")
+@pytest.mark.parametrize(("free_parts", "count"), [(0, 1), (0, 2), (1, 1), (1, 3)])
+def test_the_warning_comes_when_rounding_could_reach_one_per_cent(free_parts, count):
+    """On a soft spring s, the pair has ω² = s / 6 and a rounding error of 8 eps times 64 / 3."""
+
+    def solve(error):
+        soft = 64 * (SPRING + np.diag([16 * EPS / error, 0]))
+        stiffness = sparse.block_diag([soft] + free_parts * [64 * SPRING])
+        fem.eigenmodes(3 * np.eye(2 + 2 * free_parts), stiffness, count)
+
+    solve(0.008)
+    for error in 0.012, 0.3:
+        with pytest.warns(AccuracyWarning, match="rounding error in the stiffness") as caught:
+            solve(error)
+        assert caught[0].filename == __file__
+
+
+def test_a_sturm_count_at_an_eigenvalue_is_made_just_below_it():
+    m, k = sparse.diags_array([2.0, 4, 8]), sparse.diags_array([2.0, 12, 40])
+    assert _matrices.sturm_count(m, k, 3.5) == (2, 3.5)
+    count, lowered = _matrices.sturm_count(m, k, 3.0)
+    assert count == 1
+    assert 3 - 1e-10 < lowered < 3
+
+
+def test_a_zero_pivot_gives_no_count():
+    for matrix in [[0.0, 2], [2, 0]], [[1.0, 1], [1, 1]]:
+        assert _matrices.factorise(sparse.csc_array(matrix)) == (None, -1)
+
+
+def test_a_failure_of_lanczos_is_reported(monkeypatch):
+    def stalled(*_, **__):
+        raise ArpackNoConvergence("no convergence", np.zeros(0), np.zeros((400, 0)))
+
+    problem = sparse.eye_array(400), sparse.diags_array(np.arange(1.0, 401)), 2
+    monkeypatch.setattr(_eigen, "sturm_count", lambda m, k, omega2: (99, omega2))
+    with pytest.raises(ConvergenceError, match=r"keeps skipping modes below ω² = 2\b"):
+        fem.eigenmodes(*problem)
+    monkeypatch.setattr(_eigen, "eigsh", stalled)
+    with pytest.raises(ConvergenceError, match="stopped short of 2 modes"):
+        fem.eigenmodes(*problem)

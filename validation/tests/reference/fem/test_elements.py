@@ -77,11 +77,15 @@ BAR = [((0, 0), (1, 0))]
     [
         (lambda: fem.Section(1, 1, 0, 1), "area must be"),
         (lambda: fem.plane_frame([*BAR, ((1, 0), (1, 0))], SECTION, 1), "member 1 has no length"),
-        (lambda: Beam([Segment(1, 1, 1)], "fixed"), "did you mean 'clamped'"),
-        (lambda: Beam([Segment(1, 1, 1)], "free", "Simply-supported"), "did you mean 'pinned'"),
-        (lambda: Rod([Segment(1, 1, 1)], "clamped"), "did you mean 'fixed'"),
-        (lambda: fem.plane_frame(BAR, SECTION, 1e-12), "number of elements"),
-        (lambda: fem.plane_frame(BAR, [SECTION] * 2, 1), "one a member"),
+        (lambda: fem.plane_frame(BAR, 3.0, 1), "section must be a Section, not a float"),
+        (lambda: fem.plane_frame(np.zeros((0, 2, 2)), SECTION, 1), "must not be empty"),
+        (lambda: fem.plane_frame(BAR * 2, [SECTION], 1), "one for all or for each"),
+        (lambda: fem.plane_frame([((2, 3), (2, 3))], SECTION, 1), "member 0 has no length"),
+        (lambda: fem.assemble(np.eye(2), [[-1, 1]], 3), "from 0 to 2"),
+        (lambda: fem.assemble(np.eye(2), [[0, 4]], 3), "from 0 to 2"),
+        (lambda: fem.assemble(np.eye(2), [[0, 0.5]], 3), "whole numbers"),
+        (lambda: fem.plane_frame(BAR, SECTION, 1e-12), "number of elements .* 1 to 1000000,"),
+        (lambda: fem.plane_frame(BAR, [SECTION] * 2, 1), "one for all or for each"),
         (
             lambda: fem.plane_frame(BAR, SECTION, 1).dof((0.4, 0), "x"),
             r"nearest is at \[0.0, 0.0\]",
@@ -89,7 +93,10 @@ BAR = [((0, 0), (1, 0))]
         (lambda: fem.plane_frame(BAR, SECTION, 1).dof((0, 0), "rot"), "did you mean 'rotation'"),
         (lambda: fem.plane_frame(BAR, SECTION, 1).supported((0, 0)).dof((0, 0), "x"), "is held"),
         (lambda: fem.assemble(np.eye(2), [[0, 3]], 3), "from 0 to 2"),
-        (lambda: fem.assemble(np.eye(2), [[0, 1]], 0), "size must be a whole number from 1"),
+        (
+            lambda: fem.assemble(np.eye(2), [[0, 1]], 0),
+            "size must be a whole number from 1 to 100000000,",
+        ),
         (lambda: fem.assemble(np.eye(3), [[0, 1]], 3), "matrices must have the shape"),
     ],
 )
@@ -112,3 +119,37 @@ def test_the_beam_matrices_are_the_integrals_of_its_shape_functions(length, tens
         element.stiffness, 5 * (bends * dx) @ bends.T + tension * slopes * dx @ slopes.T
     )
     assert_allclose(element.load, values @ dx)
+
+
+def test_assembly_adds_each_entry_at_its_row_and_column():
+    total = fem.assemble([[[1, 2], [3, 4]], [[50, 60], [70, 80]]], [[2, 0], [0, 1]], 4)
+    assert total.toarray().tolist() == [[54, 60, 3, 0], [70, 80, 0, 0], [2, 0, 1, 0], [0] * 4]
+
+
+def test_an_element_lies_along_x_and_has_no_tension_by_default():
+    frame, beam = fem.frame_element(1.7, SECTION), fem.beam_element(1.7, 0.4, 1.5)
+    assert_allclose(frame.stiffness[np.ix_([1, 2, 4, 5], [1, 2, 4, 5])], beam.stiffness)
+    assert frame.stiffness[0, 3] == pytest.approx(-100 / 1.7)
+
+
+@pytest.mark.parametrize("size", [3e-5, 7e4])
+def test_a_node_is_found_within_1e_9_of_the_size_of_the_structure(size):
+    frame = fem.plane_frame(size * np.array([((2, 5), (2.3, 6))]), SECTION, 9 * size)
+    assert frame.node(size * np.array([2.3 + 0.8e-9, 6])) == 1
+    with pytest.raises(InputError, match="there is no node"):
+        frame.node(size * np.array([2.3 + 1.2e-9, 6]))
+
+
+def test_supports_masses_and_springs_act_on_their_own_dof():
+    free = fem.plane_frame(BAR, SECTION, 0.5)
+    held = free.supported((0.5, 0), "y").supported((0.5, 0), "y", "rotation")
+    assert held.numbering.tolist() == [[0, 1, 2], [3, -1, -1], [4, 5, 6]]
+    assert held.elements.tolist() == [[0, 1], [1, 2]]
+    assert held.dof((0, 0), "x") == 0
+    loaded = held.attached((1, 0), "y", mass=3).attached((0, 0), "rotation", spring=7)
+    assert_allclose((loaded.mass - held.mass).toarray(), np.diag(3 * np.eye(7)[5]))
+    assert_allclose((loaded.stiffness - held.stiffness).toarray(), np.diag(7 * np.eye(7)[2]))
+    with pytest.raises(InputError, match=r"'y' at \(0.5, 0\) is held"):
+        held.attached((0.5, 0), "y", mass=3)
+    by_hand = fem.Structure(*list(vars(held).values())[:6])
+    assert by_hand.at_nodes(np.arange(1, 8)).tolist() == [[1, 2, 3], [4, 0, 0], [5, 6, 7]]

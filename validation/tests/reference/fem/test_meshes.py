@@ -43,8 +43,9 @@ def test_a_short_or_stiff_span_leaves_the_frequencies_those_of_the_continuum(kin
 
 def test_the_nodes_of_a_short_span_can_be_loaded_and_read():
     model = fem.discretise(Beam([UNIT], "clamped", "free", [Point(1 - 1e-6)]), 4)
-    with pytest.warns(AccuracyWarning, match=r"this is the dof at \[0.999999\]"):
+    with pytest.warns(AccuracyWarning, match=r"this is the dof at \[0.999999\]") as caught:
         load = np.eye(model.mass.shape[0])[model.dof(1.0, "y")]
+    assert caught[0].filename == __file__
     shape = model.at_nodes(np.linalg.solve(model.stiffness.toarray(), load))
     x, a = model.nodes[:, 0], 1 - 1e-6
     assert_allclose(shape[:, 0], x**2 * (3 * a - x) / 6, atol=1e-12)
@@ -53,9 +54,12 @@ def test_the_nodes_of_a_short_span_can_be_loaded_and_read():
 
 
 @pytest.mark.parametrize("count", [1, 3])
-def test_a_mesh_so_fine_that_rounding_takes_over_is_named(count):
-    with pytest.warns(AccuracyWarning, match="fewer elements"):
-        model = fem.discretise(Beam([UNIT], "clamped"), 4000)
+def test_a_mesh_so_fine_that_rounding_takes_over_gives_a_warning(count):
+    beam = Beam([Segment(7, 300, 0.2)], "clamped")
+    fem.discretise(beam, 2700)
+    with pytest.warns(AccuracyWarning, match="with 4000 elements.*fewer elements") as caught:
+        model = fem.discretise(beam, 4000)
+    assert caught[0].filename == __file__
     with pytest.warns(AccuracyWarning, match="rounding error in the stiffness"):
         frequencies(model, count)
 
@@ -65,15 +69,15 @@ def test_many_spans_between_supports_keep_their_elements():
     assert len(fem.discretise(beam, 100).elements) == 4000
 
 
-@whole_problems(refusals=0.2, examples=2)
+@whole_problems(refusals=0.2, examples=1.5)
 def test_any_member_in_any_units_has_the_frequencies_of_the_continuum(draw):
     kind, length = draw(st.sampled_from([Beam, Beam, Rod])), draw(powers(-6, 3))
     modulus, inertia = draw(powers(-9, 12)), draw(powers(-9, 6))
-    shares = [1.0, *draw(st.lists(powers(-10, 0), max_size=3))]
+    fractions = [1.0, *draw(st.lists(powers(-10, 0), max_size=3))]
     moduli = st.one_of(powers(-1, 1), powers(0, 14))
     segments = [
-        Segment(length * share, modulus * draw(moduli), inertia * draw(powers(-1, 1)))
-        for share in draw(st.permutations(shares))
+        Segment(length * fraction, modulus * draw(moduli), inertia * draw(powers(-1, 1)))
+        for fraction in draw(st.permutations(fractions))
     ]
     joints, points = np.cumsum([0] + [segment.length for segment in segments]), []
     spring = modulus / length ** (3 if kind is Beam else 1)

@@ -60,7 +60,7 @@ def spectrum(mass, stiffness):
 
 
 def assert_close(actual, expected, tolerance=1e-7):
-    """Equal within a share of the largest entry."""
+    """Equal within a fraction of the largest entry."""
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * np.abs(expected).max())
 
 

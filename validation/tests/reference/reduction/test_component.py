@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from tests.reference.reduction.frames import assert_close, assert_same_span, frames, spectrum
-from vibref import fem, reduction
+from vibref import InputError, fem, reduction
 from vibref_validation.checks import assert_orthonormal
 
 ENDS = st.sampled_from([(0,), (0, -1)])
@@ -102,3 +102,53 @@ def test_a_rounded_stiffness_keeps_its_elastic_motions():
     stiffness = np.array([[1, -1, 0], [-1, 4 / 3, -1 / 3], [0, -1 / 3, 1 / 3]]).round(6)
     part = reduction.Component(np.eye(3), stiffness, [0, 2], rigid_count=1, digits=6)
     assert part.attachment_modes()[part.boundary].sum() == pytest.approx(4, rel=1e-5)
+
+
+@pytest.mark.parametrize("unit", [3e-9, 7e12])
+def test_the_digits_decide_which_spring_is_rounding_error(unit):
+    """With six digits, each of the four entries may be wrong by 5e-6 of itself."""
+
+    def component(spring, rigid_count):
+        stiffness = unit * np.array([[1 + spring, -1], [-1, 1]])
+        return reduction.Component(
+            np.diag([2, 3]), stiffness, [0], rigid_count=rigid_count, digits=6
+        )
+
+    for spring in -1.6e-5, 1.6e-5:
+        assert not reduction.craig_bampton(component(spring, 1), 0).stiffness[0].any()
+    assert component(2.4e-5, 0).flexibility_modes()[0, 0] * unit == pytest.approx(1 / 2.4e-5)
+    with pytest.raises(InputError, match="indefinite"):
+        component(-2.4e-5, 1)
+
+
+@pytest.mark.parametrize(("size", "options"), [(6, {}), (7, {"rigid_count": 7})])
+def test_more_than_six_rigid_modes_must_be_declared(size, options):
+    masses = np.arange(2.0, size + 2) * 1e-20
+    part = reduction.Component(np.diag(masses), np.zeros((size, size)), range(size), **options)
+    assert_allclose(part.rigid_body_modes(), np.diag(masses**-0.5))
+
+
+def test_the_supports_are_reported_as_dof_of_the_component():
+    chain = [[2, -2, 0], [-2, 5, -3], [0, -3, 3]]
+    part = reduction.Component(np.diag([1, 2, 4]), chain, [2, 1], supports=[1])
+    assert (part.supports.tolist(), part.size) == ([1], 3)
+    assert_allclose(part.redundant_constraint_modes().T, [[0, 0, 1]])
+    for cutoff in 0, 1e-30:
+        assert part.free_interface_modes(cutoff_hz=cutoff).shapes.shape == (3, 0)
+
+
+def test_a_kept_mode_may_have_a_node_on_the_boundary():
+    part = reduction.Component(np.eye(3), [[2, -1, 0], [-1, 2, -1], [0, -1, 2]], [1])
+    second = fem.Eigenmodes(np.array([2.0]), np.array([[1], [0], [-1]]) / np.sqrt(2))
+    assert_allclose(part.residual_flexibility_modes(second).T, [[0.5, 1, 0.5]])
+
+
+@pytest.mark.parametrize("unit", [3e-9, 7e12])
+def test_an_interior_that_only_rounding_holds_is_a_hidden_mechanism(unit):
+    def component(spring):
+        stiffness = unit * np.array([[5, 0, 0], [0, 1 + spring, -3], [0, -3, 9]])
+        return reduction.Component(np.eye(3), stiffness, [0])
+
+    assert component(1e-13).rigid_count == 0
+    with pytest.raises(InputError, match="dof 1 still moves without strain"):
+        component(2e-15)

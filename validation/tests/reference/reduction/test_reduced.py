@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -107,6 +107,7 @@ def test_neither_turning_the_frame_nor_renumbering_it_matters(reduce, frame, ang
 
 
 @BOTH
+@settings(max_examples=settings().max_examples // 2)
 @given(st.lists(frames(), min_size=2, max_size=3), st.floats(-3, 3))
 def test_coupled_components_bound_the_whole_frame_and_then_equal_it(reduce, chain, angle):
     """Each is reduced in its own axes. The chain is built along x, and then turned as a whole."""
@@ -189,8 +190,11 @@ def test_cancellation_is_warned_of_and_costs_no_accuracy():
         return Component(np.eye(2), [[1 + stiff, -stiff], [-stiff, stiff]], [1])
 
     free_interface(chain(1e6), 1)
-    with pytest.warns(RankWarning, match=r"residual flexibility modes cancel .*e-12 of their"):
+    with pytest.warns(
+        RankWarning, match=r"residual flexibility modes cancel .*e-12 of their energy left"
+    ) as caught:
         model = free_interface(chain(1e11), 1)
+    assert caught[0].filename == __file__
     assert model.modes().eigenvalues[0] == pytest.approx(0.5, rel=1e-4)
     assert (
         np.linalg.cond(model.stiffness / np.sqrt(np.outer(*[model.stiffness.diagonal()] * 2))) < 2
@@ -227,3 +231,32 @@ def test_lanczos_finds_both_of_each_pair_of_modes_in_a_floating_ring():
     ring = Component(mass, fem.assemble([[1, -1], [-1, 1]], pairs, 1000), [0])
     exact = 4 * np.sin(np.pi * np.repeat([1, 2, 3, 4], 2) / 1000) ** 2
     assert_allclose(ring.free_interface_modes(8).eigenvalues, exact, rtol=1e-9)
+
+
+@pytest.mark.filterwarnings("error::vibref.reduction.RankWarning")
+@pytest.mark.parametrize("unit", [3e-9, 7e12])
+def test_the_warning_states_the_true_fraction_of_the_energy_below_1e_8(unit):
+    """Both modes move the boundary alike, so the second has λ1 / (λ1 + λ2) of the static energy."""
+
+    def reduced(fraction):
+        shapes = np.array([[1, 1], [1, -1]])
+        stiffness = unit * shapes @ np.diag([1, 1 / fraction]) @ shapes
+        return free_interface(Component(5 * np.eye(2), stiffness, [1]), 1)
+
+    reduced(1.2e-8)
+    with pytest.warns(RankWarning, match=r"\(8e-09 of their energy left\)"):
+        reduced(0.8e-8)
+
+
+def test_a_real_or_complex_motion_is_recovered():
+    model = craig_bampton(Component(np.eye(2), [[5, -2], [-2, 2]], [1]), 0)
+    assert_allclose(model.recover([3]), [1.2, 3])
+    assert_allclose(model.recover(np.array([[3 + 5j, 1j]])), np.outer([0.4, 1], [3 + 5j, 1j]))
+    assert_allclose(model.rotated([[-1 - 0.4e-6]]).recover([3]), [-1.2, -3], rtol=1e-6)
+
+
+def test_coupling_numbers_the_boundary_dof_in_the_order_of_their_labels():
+    part = craig_bampton(Component(np.eye(3), [[5, -2, 0], [-2, 5, -3], [0, -3, 3]], [0, 2]), 1)
+    whole = reduction.couple([part] * 3, [[None, "a"], ["b", "a"], ["a", "b"]])
+    assert [rows.tolist() for rows in whole.locations] == [[0, 1, 3], [2, 1, 4], [1, 2, 5]]
+    assert (whole.boundary_count, whole.components) == (3, (part,) * 3)

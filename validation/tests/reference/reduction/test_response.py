@@ -6,10 +6,12 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from tests.reference.reduction.frames import DIRECTIONS, assert_close, frames
-from vibref import reduction
+from vibref import AccuracyWarning, reduction
 from vibref_validation.checks import assert_order
 
-pytestmark = pytest.mark.filterwarnings("ignore::vibref.reduction.RankWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::vibref.reduction.RankWarning", "error::vibref.AccuracyWarning"
+)
 LADDER = 2 * np.eye(6) - np.eye(6, k=1) - np.eye(6, k=-1)
 
 
@@ -100,3 +102,49 @@ def test_any_mode_is_scaled_to_any_dof_that_it_moves(mode, dof):
     model = reduction.single_dof(reduction.Component(np.eye(6), LADDER, [dof]), mode)
     sine = np.sin(mode * np.pi * np.arange(1, 7) / 7)
     assert_allclose([*model.shape, model.mass], [*sine / sine[dof], 3.5 / sine[dof] ** 2])
+
+
+@pytest.mark.parametrize("unit", [3e-12, 7e14])
+def test_a_mode_that_moves_the_boundary_very_little_is_still_scaled_to_it(unit):
+    stiffness = unit * np.array([[1, -1e-7], [-1e-7, 3]])
+    model = reduction.single_dof(reduction.Component(unit * np.eye(2), stiffness, [1]))
+    assert_allclose(model.shape, [2e7, 1], rtol=1e-6)
+
+
+@pytest.mark.parametrize("count", [2, 6])
+def test_a_dashpot_gives_a_warning_with_the_true_error_of_the_modal_sum(count):
+    """Below the first resonance, all the modes' terms have one sign."""
+
+    def error(dashpot, **options):
+        part = reduction.Component(3 * np.eye(6), 50 * LADDER, [1], np.diag(dashpot * np.eye(6)[1]))
+        summed = reduction.modal_response(part, [0, 0.2], count, residual_terms=3, **options)
+        return abs(summed[1].item() / direct(part, [0.2]).item() - 1)
+
+    with pytest.warns(AccuracyWarning, match="not proportional.* at 0.2 rad/s") as caught:
+        true = error(8.0)
+    assert caught[0].filename == __file__
+    stated = float(str(caught[0].message).split("about ")[1].split("%")[0]) / 100
+    assert stated == pytest.approx(true, rel=0.15)
+    error(8.0 * 0.008 / true)
+    error(8.0, ratios=0.02)
+
+
+def test_each_kept_mode_takes_its_own_damping_ratio():
+    shapes = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]).T / np.sqrt([3, 2, 6])
+    part = reduction.Component(
+        np.eye(3), shapes @ np.diag([0, 4, 25]) @ shapes.T, [0], 0.3 * np.eye(3)
+    )
+    dynamic = np.array([0, 4, 25]) - 9 + 3j * np.array([0.3, 2 * 0.1 * 2, 0])
+    found = reduction.modal_response(part, 3, 2, ratios=[0.1, 0])
+    assert found.item() == pytest.approx(shapes[0] ** 2 @ (1 / dynamic))
+
+
+@pytest.mark.parametrize("reduce", [reduction.free_interface, reduction.craig_bampton])
+def test_a_dashpot_resists_only_the_rigid_motion_that_moves_it(reduce):
+    """Two free masses, of which the first has a dashpot to the ground."""
+    turn = np.array([[0.6, 0.8], [-0.8, 0.6]])
+    mass, damping = (turn.T @ np.diag(values) @ turn for values in ([2, 5], [0.7, 0]))
+    model = reduce(reduction.Component(mass, np.zeros((2, 2)), [0, 1], damping), 0)
+    for w, response in zip([1e-9, 3], model.frequency_response([1e-9, 3]), strict=True):
+        exact = turn.T @ np.diag([1 / (0.7j * w - 2 * w**2), -1 / (5 * w**2)]) @ turn
+        assert_allclose(response, exact, rtol=1e-9)
