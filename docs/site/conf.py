@@ -64,6 +64,10 @@ CONTENTS = {
     "Lessons": ["notebooks/*"],
     "API": ["docs/api/vibref*"],
 }
+TOOLS = [
+    "vibref_validation",
+    *(f"vibref_validation.{n}" for n in ("baseline", "checks", "grading")),
+]
 
 
 def write_api_page(name):
@@ -74,6 +78,8 @@ def write_api_page(name):
     lines += ["   :nosignatures:", ""]
     lines += [f"   {key}" for key, value in public.items() if callable(value)]
     for key, value in public.items():
+        if f"{name}.{key}" in TOOLS:
+            continue  # it has a page of its own
         if inspect.ismodule(value):
             lines += ["", f".. automodule:: {value.__name__}", "   :members:"]
         elif inspect.isclass(value):
@@ -116,6 +122,8 @@ def write_pages(app):
     for module in pkgutil.iter_modules(vibref.__path__):
         if not module.name.startswith("_"):
             write_api_page(f"vibref.{module.name}")
+    for name in TOOLS:
+        write_api_page(name)
     for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for folder in linked_folders(page).values():
             write_folder_page(folder)
@@ -139,8 +147,9 @@ def link_names(app, doctree):
     for literal in list(doctree.findall(nodes.literal)):
         name = literal.astext()
         is_linked = isinstance(literal.parent, pending_xref | nodes.reference | nodes.title)
-        if not is_linked and re.fullmatch(r"[a-z]+(\.\w+)+", name):
-            target = "vibref." + name.removeprefix("vibref.")
+        if not is_linked and re.fullmatch(r"[a-z_]+(\.\w+)+", name):
+            is_tool = name.startswith("vibref_validation.")
+            target = name if is_tool else "vibref." + name.removeprefix("vibref.")
             link = pending_xref(refdomain="py", reftype="obj", reftarget=target)
             literal.replace_self(link)
             link += literal
