@@ -17,23 +17,32 @@ from vibref_validation._parallel import Progress, run_all
 
 @dataclass(frozen=True)
 class Verification:
-    """The ``findings``, one a printed number, and the ids that a quick run ``left_out``."""
+    """The result of `verify`.
+
+    Attributes
+    ----------
+    findings : tuple of Finding
+        One for each printed number, and for each entry at which a formula is evaluated.
+    left_out : tuple of str
+        The ids of the slow exercises that a quick run left out.
+    """
 
     findings: tuple[Finding, ...]
     left_out: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
+        """Whether every claim still has its expected verdict."""
         return all(finding.verdict != "failed" for finding in self.findings)
 
     def counts(self) -> dict[str, dict[str, int]]:
-        """The number of findings by source and verdict. A formula has one for each entry."""
+        """Count the findings by source and verdict. A formula has one for each entry."""
         tally = Counter((f.exercise.partition(".")[0], f.verdict) for f in self.findings)
         sources = sorted({source for source, _ in tally})
         return {s: {verdict: tally[s, verdict] for verdict in VERDICTS} for s in sources}
 
     def tally(self) -> dict[str, dict[str, int]]:
-        """The headline counts by source, in which a formula, a statement or a slip counts once.
+        """Count the items by source. A formula, a statement or a misprint counts once.
 
         Returns
         -------
@@ -50,14 +59,14 @@ class Verification:
         return by_source(counted(self.findings))
 
     def describe(self) -> dict[str, Any]:
-        """Everything as data that strict JSON can hold."""
+        """Return the whole result as data for JSON."""
         claims = [plain(asdict(finding)) for finding in self.findings]
         counts = {"counts": self.counts(), "tally": self.tally()}
         return {"version": 1, "claims": claims, **counts, "left_out": self.left_out}
 
 
 def counted(findings: Iterable[Finding]) -> list[Item]:
-    """What the headline counts need of each finding. One without an item counts by itself."""
+    """Convert findings to the items that are counted. One without an item counts by itself."""
     return [
         Item(f.item or f"{f.exercise}/row {row}", f.kind, f.basis, f.verdict, bool(f.reason))
         for row, f in enumerate(findings)
@@ -70,11 +79,25 @@ def verify(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """Judge the claims of the given exercises, ids or beginnings of ids, or of all.
+    """Recompute the published results of exercises, and give each claim a verdict.
 
-    ``quick`` leaves out the slow exercises. ``jobs`` is the number of processes, by default one a
-    core. ``progress`` is called with the number of cases done and their total.
+    Parameters
+    ----------
+    *exercises : str or Exercise
+        Exercises, ids or prefixes of ids. By default all are verified.
+    quick : bool
+        Leave out the slow exercises.
+    jobs : int, optional
+        The number of processes, by default one for each core.
+    progress : callable, optional
+        It is called with the number of cases that are done, and their total.
 
+    Returns
+    -------
+    Verification
+
+    Examples
+    --------
     >>> verify("meijers.string_with_midmass").counts()
     {'meijers': {'reproduced': 2, 'erratum': 0, 'unexplained': 0, 'failed': 0}}
     """
@@ -95,7 +118,7 @@ def verify(
 
 
 def selected(exercises: Iterable[str | Exercise]) -> list[Exercise]:
-    """Exercises from a mix of exercises, ids and beginnings of ids. None at all means all."""
+    """Resolve a mix of exercises, ids and prefixes of ids. An empty one selects all."""
     given = list(exercises)
     names = [item for item in given if isinstance(item, str)]
     own = [item for item in given if not isinstance(item, str)]
@@ -130,15 +153,15 @@ def judge_case(exercise: Exercise, numbers: Sequence[int]) -> dict[int, list[Fin
     try:
         answer = exercise.solve(**values)
     except Exception as error:
-        return {n: [failure(exercise, claim, _told(error))] for n, claim in claims.items()}
+        return {n: [failure(exercise, claim, _described(error))] for n, claim in claims.items()}
     result = {}
     for number, claim in claims.items():
         try:
             result[number] = assess(exercise, claim, answer, confirm)
         except Exception as error:
-            result[number] = [failure(exercise, claim, _told(error))]
+            result[number] = [failure(exercise, claim, _described(error))]
     return result
 
 
-def _told(error: Exception) -> str:
+def _described(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"

@@ -48,7 +48,7 @@ def read_text(
 def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
     r"""Text without byte-order marks, each line ending in \n. ``name`` is for the messages.
 
-    UTF-8, UTF-16 and UTF-32 are recognised. No file tells its code page, so anything else is read
+    UTF-8, UTF-16 and UTF-32 are recognised. A code page cannot be, so anything else is read
     in ``encoding``, or else as Windows-1252 with a ``guess`` to pass on to the user.
 
     >>> decode("ω\r\n".encode("utf-16"), "a.txt")

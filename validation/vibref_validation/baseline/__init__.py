@@ -1,4 +1,4 @@
-"""Frozen reference values, and the comparison of another solver's with them."""
+"""The expected values of every exercise, and the comparison of a solver's results with them."""
 
 import lazy_loader
 

@@ -55,7 +55,7 @@ def check_series(blank: Check, target: Target, answers: Mapping[float, Aligned])
     tolerance, error = target.accuracy(actual, shown, allowance)
     order = _order(limits, target.scale.ravel())
     few = bool((given.sum(axis=0)[judged.ravel()] < 3).any())
-    problem = cause = ""
+    cause = ""
     if misses and not few:
         # An entry that has settled at a wrong value tells more than one that has not settled.
         settled = np.reshape(objections, shape) == ""
@@ -65,17 +65,11 @@ def check_series(blank: Check, target: Target, answers: Mapping[float, Aligned])
             cause = _cause(target, actual, judged & settled, allowance, rows)
     elif misses:
         cause = check_answer(blank, target, rows[-1]).cause
-    if (asked := target.rule.order) and few:
-        problem = f"the order {asked:g} is required, and takes three or more steps to observe"
-    elif order is not None and order < FRACTION_OF_ORDER * asked:
-        problem = f"the observed order is {order:.2f}, and {asked:g} is required"
-    elif asked and not misses and _ignores_step(target, rows):
-        problem = f"the order {asked:g} is required, but the error is the same at every step"
     return replace(
         blank,
         judged=int(judged.sum()),
         misses=misses,
-        problem=problem,
+        problem=_order_problem(target, rows, order, few, bool(misses)),
         cause=cause,
         tolerance=tolerance,
         error=error,
@@ -113,6 +107,19 @@ def _limits(target: Target, steps: Sequence[float], rows: Sequence[Aligned]) -> 
             limit = replace(limit, objection=OUT_OF_RANGE)
         limits.append(limit)
     return limits
+
+
+def _order_problem(
+    target: Target, rows: Sequence[Aligned], order: float | None, few_steps: bool, misses: bool
+) -> str:
+    """Say why the required order of convergence is not met, or return an empty text."""
+    if (asked := target.rule.order) and few_steps:
+        return f"the order {asked:g} is required, and takes three or more steps to observe"
+    if order is not None and order < FRACTION_OF_ORDER * asked:
+        return f"the observed order is {order:.2f}, and {asked:g} is required"
+    if asked and not misses and _ignores_step(target, rows):
+        return f"the order {asked:g} is required, but the error is the same at every step"
+    return ""
 
 
 def _ignores_step(target: Target, rows: Sequence[Aligned]) -> bool:

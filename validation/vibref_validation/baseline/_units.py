@@ -16,7 +16,7 @@ _UNSTATED = ("", "-", "1", "si", "na", "nan", "none", "null", "dimensionless")
 
 
 def same_unit(ours: str, theirs: str) -> bool | None:
-    """True also if they state none, and None if the spelling does not tell.
+    """Compare two units. Return True if theirs is not stated, and None if it is unknown.
 
     >>> same_unit("rad/s", "rad s^-1"), same_unit("rad/s", "Hz"), same_unit("rad/s", "Hz?")
     (True, False, None)

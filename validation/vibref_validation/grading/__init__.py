@@ -1,4 +1,4 @@
-"""Graded assignments: hand out, mark a class, export to Gradescope. See docs/grading.md."""
+"""Graded assignments: writing handouts, marking a class, and building a Gradescope autograder."""
 
 import lazy_loader
 

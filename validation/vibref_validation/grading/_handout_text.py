@@ -46,7 +46,7 @@ def introduction(assignment: Assignment, shown: str) -> Prose:
         f"the quantities. It is marked on {cases}, drawn from the ranges in brackets. You may use "
         f"{', '.join(some)} and {last}, but not vibref.",
         "Unless a question says otherwise, each quantity is one number, and all quantities and "
-        "cases count equally. A value must be right to about six digits, which means within "
+        "cases count equally. A value must be right to about six digits, so its error is at most "
         f"{_within(SIX_DIGITS)}.",
         "Each question has a self-check on public cases, of which the first may lie outside the "
         "ranges. Passing it does not guarantee full marks, since your function must be right "
@@ -177,7 +177,7 @@ def _unit(item: Parameter | Quantity) -> str:
 def _within(tolerance: Tolerance) -> str:
     terms = {
         "": tolerance.abs,
-        " of the value": tolerance.rel,
-        " of the largest entry": tolerance.peak,
+        " times the value": tolerance.rel,
+        " times the largest entry": tolerance.peak,
     }
-    return " + ".join(f"{size:g}{of}" for of, size in terms.items() if size) or "0"
+    return " plus ".join(f"{size:g}{of}" for of, size in terms.items() if size) or "0"

@@ -72,8 +72,8 @@ def mark_student(
         )
     notices = [Notice("unread", student, text) for text in unread]
     notices += [
-        Notice("time limit", student, f"{question.function}, after {question.timeout:g} s")
+        Notice("time limit", student, f"{question.function} (limit {question.timeout:g} s)")
         for question, mark in zip(assignment.questions, marks, strict=True)
-        if "code ran out of time" in mark.causes
+        if "ran out of time" in mark.feedback  # in the function, or at the top level
     ]
     return Result(marks, notices + [notice for outcome in outcomes for notice in outcome.notices])

@@ -141,8 +141,9 @@ def test_a_dask_cluster_will_do(three):
     assert table(three) == TABLE
 
 
-def test_the_instructor_is_told_whose_code_ran_out_of_time(course):
-    course.hand_in("ada.py", f"import time\ndef spring(k): time.sleep(90)\n{course.string}")
+@pytest.mark.parametrize("code", ["def spring(k): time.sleep(90)", "spring = time.sleep(90)"])
+def test_the_instructor_is_told_whose_code_ran_out_of_time(course, code):
+    course.hand_in("ada.py", f"import time\n{code}\n{course.string}")
     grades = course.grade(timeout=1)
     assert grades.total("ada") == 10
-    assert grades.notices == (("time limit", "ada", "spring, after 1 s"),)
+    assert grades.notices == (("time limit", "ada", "spring (limit 1 s)"),)

@@ -191,7 +191,7 @@ def test_a_handout_has_the_mathematics_and_the_sketch_but_not_our_notes(course):
     assert r"Find $\omega_0^2$." in cells[3]
     assert r"2 \* k\_1 \* &lt;b&gt;" in cells[3]
     assert "assumed" not in script + "".join(cells)
-    assert script.count("1e-06 of the value") == 1
+    assert cells[0].count("1e-06 times the value") == "".join(cells).count("times the value") == 1
     picture = (course.root / "handout" / re.search(r"sketch-\w+\.png", script)[0]).read_bytes()
     embedded = base64.b64decode(re.search('base64,(.*?)"', cells[3])[1])
     assert picture == embedded == sketch_image("meijers.string_with_midmass")

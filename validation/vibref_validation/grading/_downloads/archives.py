@@ -51,7 +51,7 @@ _LINK = "is a link, and was left out"
 class Entry:
     """A file at the path ``parts``, or a folder if it has no ``reader``.
 
-    ``time`` is that of its last change, and a ``problem`` tells why it cannot be read.
+    ``time`` is that of its last change, and a ``problem`` says why it cannot be read.
     """
 
     parts: tuple[str, ...]

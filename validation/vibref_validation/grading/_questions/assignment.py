@@ -118,7 +118,7 @@ class Assignment:
         The memory limit of student code, in MB.
     packages : tuple of str
         The packages that students may use besides NumPy and SciPy, as pip names them.
-    gradescope
+    gradescope : Service
         The settings on Gradescope: ``timeout`` in s, ``memory`` in MB and ``visibility``.
     """
 
