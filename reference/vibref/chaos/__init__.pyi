@@ -1,3 +1,5 @@
+from ._basins import Basins as Basins
+from ._basins import basins as basins
 from ._boxes import BoxCount as BoxCount
 from ._boxes import box_counting as box_counting
 from ._cells import CellMap as CellMap
@@ -10,8 +12,6 @@ from ._lyapunov import lyapunov_spectrum as lyapunov_spectrum
 from ._sections import poincare_section as poincare_section
 from ._spectra import Spectrum as Spectrum
 from ._spectra import amplitude_spectrum as amplitude_spectrum
-from ._sweeps import Basins as Basins
 from ._sweeps import Chart as Chart
-from ._sweeps import basins as basins
 from ._sweeps import bifurcation_diagram as bifurcation_diagram
 from ._sweeps import chart as chart

@@ -11,7 +11,10 @@ from vibref._errors import AccuracyWarning, InputError
 from vibref._types import Array
 from vibref.oscillators import Oscillator, System
 
-MOST_CELLS, LONGEST_ORBIT, SAMPLES = 1_000_000, 64, 40
+MOST_CELLS, LONGEST_ORBIT = 1_000_000, 64
+SAMPLES, LEAST_AGREEMENT = 40, 0.9  # the labels that are checked, and the fraction that must hold
+CLOSED, SAME_ORBIT = 1e-6, 1e-4  # distances between states, as fractions of the region
+OUTSIDE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +64,11 @@ def cell_mapping(
     bounds
         A row (low, high) for each entry of the state at t = 0, in its unit.
     cells
-        Their number along each axis: one for all, or one for each.
+        The number of cells along each axis: one number for all axes, or one for each.
     periods
-        The periods of the load in one mapping. A lightly damped model needs several.
+        The number of periods of the load in one mapping. Light damping needs several.
     skip
-        The periods that a true motion gets to settle.
+        The number of periods in which a true motion must settle.
 
     Returns
     -------
@@ -82,95 +85,94 @@ def cell_mapping(
     """
     if not isinstance(model, Oscillator | System) or model.period is None:
         raise InputError("model must be an Oscillator or a System with a periodic load")
+    low, spans, shape = _region(model, bounds, cells)
+    periods = _require.whole("periods", periods, 1, 1000)
+    skip = _require.whole("skip", skip, 1, 10**6)
+    centres = low + spans / shape * (np.indices(shape).reshape(len(shape), -1).T + 0.5)
+    ends = np.array([_motion(model, state, 1, periods - 1)[0] for state in centres])
+    # An angle is measured from its lower bound, in [0, 2π).
+    places = np.floor((model.wrap(ends - low - np.pi) + np.pi) / (spans / shape))
+    inside = ((places >= 0) & (places < shape)).all(axis=1)
+    images = np.full(len(centres), OUTSIDE)
+    images[inside] = np.ravel_multi_index(tuple(places[inside].T.astype(int)), shape)
+    attractors: list[Array] = []
+
+    def destination(cell: int) -> int:
+        """Return the index of the attractor on which the true motion settles. It may be new."""
+        orbit = _settled(model, centres[cell], skip, spans)
+        if orbit is None:
+            return OUTSIDE
+        for number, known in enumerate(attractors):
+            distances = np.abs(model.wrap(known[:, None] - orbit) / spans).max(axis=2)
+            if (distances < SAME_ORBIT).any() or len(known) == len(orbit) == 0:
+                return number
+        attractors.append(orbit)
+        return len(attractors) - 1
+
+    cycles, which = np.unique(_cycles(images), return_inverse=True)
+    labels = np.array([cell if cell == OUTSIDE else destination(cell) for cell in cycles])[which]
+    found = tuple(attractors)
+    tried = np.random.default_rng(0).permutation(np.flatnonzero(labels != OUTSIDE))[:SAMPLES]
+    agreement = sum(destination(cell) == labels[cell] for cell in tried) / max(len(tried), 1)
+    doubts = {
+        "most cells leave the region: widen the bounds": np.mean(labels == OUTSIDE) > 0.5,
+        "some cycles of cells stand for motions that do not repeat, which all get one label: they "
+        "are chaotic or quasi-periodic, or need a larger skip": not all(map(len, found)),
+        f"direct integration agrees in only {agreement:.0%} of the cells tried: "
+        "take more cells, or more periods": len(tried) and agreement < LEAST_AGREEMENT,
+    }
+    if message := "; ".join(text for text, holds in doubts.items() if holds):
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    grids = centres.reshape(*shape, -1), images.reshape(shape), labels.reshape(shape)
+    return CellMap(*grids, found, float(agreement))
+
+
+def _region(
+    model: Oscillator | System, bounds: ArrayLike, cells: ArrayLike
+) -> tuple[Array, Array, list[int]]:
+    """Return the lower corner of the region, its extent and its number of cells along each axis."""
     width = 2 * model.size if isinstance(model, Oscillator) else None
     low, high = _require.array("bounds", bounds, (width, 2)).T
     if not (low < high).all():
         raise InputError("each row of bounds must be (low, high), with low below high")
     numbers = _require.array("cells", cells, low.shape if np.ndim(cells) else ())
     shape = [_require.whole("cells", n, 2, MOST_CELLS) for n in np.broadcast_to(numbers, low.shape)]
-    total = _require.whole("the number of all cells", np.prod(shape, dtype=float), 2, MOST_CELLS)
-    periods, skip = (
-        _require.whole("periods", periods, 1, 1000),
-        _require.whole("skip", skip, 1, 10**6),
-    )
-    size = (high - low) / shape
-    centres = low + size * (np.indices(shape).reshape(len(shape), -1).T + 0.5)
-
-    ends = np.array([_motion(model, state, 1, periods - 1)[0] for state in centres])
-    places = np.floor(_wrapped(model, ends - low, np.pi) / size)
-    inside = ((places >= 0) & (places < shape)).all(axis=1)
-    images = np.full(total + 1, -1)  # the last entry stands for all that lies outside
-    images[:-1][inside] = np.ravel_multi_index(tuple(places[inside].T.astype(int)), shape)
-    cycles = _cycles(images)[:-1]
-
-    attractors: list[Array] = []
-
-    def destination(cell: int) -> int:
-        """The index of the attractor on which the true motion settles, which may be a new one."""
-        orbit = _settled(model, centres[cell], skip, high - low)
-        if orbit is None:
-            return -1
-        for number, known in enumerate(attractors):
-            apart = np.abs(_wrapped(model, known[:, None] - orbit) / (high - low)).max(axis=2)
-            if (apart < 1e-4).any() or len(known) == len(orbit) == 0:
-                return number
-        attractors.append(orbit)
-        return len(attractors) - 1
-
-    names, which = np.unique(cycles, return_inverse=True)
-    labels = np.array([-1 if cell < 0 else destination(cell) for cell in names])[which]
-    found, kept = tuple(attractors), np.flatnonzero(labels >= 0)
-    tried = np.random.default_rng(0).permutation(kept)[:SAMPLES]
-    agreement = sum(destination(cell) == labels[cell] for cell in tried) / max(len(tried), 1)
-    doubts = {
-        "most cells leave the region: widen the bounds": 2 * len(kept) < total,
-        "some cycles of cells stand for motions that do not repeat, which all get one label: they "
-        "are chaotic or quasi-periodic, or need a larger skip": not all(map(len, found)),
-        f"direct integration agrees in only {agreement:.0%} of the cells tried: "
-        "take more cells, or more periods": bool(len(tried)) and agreement < 0.9,
-    }
-    if told := "; ".join(text for text, holds in doubts.items() if holds):
-        warnings.warn(told, AccuracyWarning, stacklevel=2)
-    grids = centres.reshape(*shape, -1), images[:-1].reshape(shape), labels.reshape(shape)
-    return CellMap(*grids, found, float(agreement))
+    _require.whole("the number of all cells", np.prod(shape, dtype=float), 2, MOST_CELLS)
+    return low, high - low, shape
 
 
 def _settled(model: Oscillator | System, state: Array, skip: int, spans: Array) -> Array | None:
-    """The stable orbit that a motion reaches: no rows if there is none, and None if it escapes."""
-    for nudge in 0, 1e-3:  # the centre of a cell may lie exactly on an unstable orbit
-        points = _motion(model, state + nudge * spans, LONGEST_ORBIT + 1, skip)
+    """Return the stable orbit that a motion reaches: no rows if it has none, None if it escapes."""
+    for offset in 0, 1e-3:  # the centre of a cell may lie exactly on an unstable orbit
+        points = _motion(model, state + offset * spans, LONGEST_ORBIT + 1, skip)
         if not np.isfinite(points).all():
             return None
-        gaps = np.abs(_wrapped(model, points[1:] - points[0]) / spans).max(axis=1)
-        if gaps.min() > 1e-6:
+        gaps = np.abs(model.wrap(points[1:] - points[0]) / spans).max(axis=1)
+        if gaps.min() > CLOSED:
             break
-        order = 1 + int(np.argmax(gaps < 1e-4))
+        order = 1 + int(np.argmax(gaps < SAME_ORBIT))
         times = [0, order * (model.period or 0.0)]
-        tangent = integration.integrate(model, points[0], times, tangent=True).tangent
-        if np.abs(np.linalg.eigvals(np.asarray(tangent))).max() < 1 - 1e-6:
+        monodromy = integration.integrate(model, points[0], times, tangent=True).tangent
+        if np.abs(np.linalg.eigvals(np.asarray(monodromy))).max() < 1 - 1e-6:
             return points[:order]
     return points[:0]
 
 
 def _motion(model: Oscillator | System, state: Array, count: int, skip: int) -> Array:
-    """Points of the Poincaré section, or NaN for a motion that escapes."""
+    """Return points of the Poincaré section, or NaN for a motion that escapes."""
     try:
         return integration.iterate(model, state, count, skip=skip, tolerance=1e-9).states
     except integration.Unbounded:
         return np.full((count, len(state)), np.nan)
 
 
-def _wrapped(model: Oscillator | System, differences: Array, middle: float = 0.0) -> Array:
-    """With those of angles brought to within π of the middle."""
-    return np.asarray(model.wrap(differences - middle) + middle)
-
-
 def _cycles(images: NDArray[np.intp]) -> NDArray[np.intp]:
-    """For each cell, the lowest cell of the cycle in which its chain ends.
+    """Find for each cell the lowest cell of the cycle in which its chain ends.
 
     Each pass doubles the number of mappings, so that the last is longer than any chain.
     """
-    far, lowest = images, np.append(np.arange(len(images) - 1), -1)
-    for _ in range(len(images).bit_length()):
+    # The index -1 of OUTSIDE leads to one more entry, which maps to itself.
+    far, lowest = np.append(images, OUTSIDE), np.append(np.arange(len(images)), OUTSIDE)
+    for _ in range(len(far).bit_length()):
         far, lowest = far[far], np.minimum(lowest, lowest[far])
-    return np.asarray(lowest[far])
+    return np.asarray(lowest[far[:-1]])

@@ -13,7 +13,8 @@ from vibref.chaos._lyapunov import BATCHES
 from vibref.integration import integrate, iterate
 from vibref.oscillators import Oscillator, System
 
-SAME = 1e-6  # two states closer than this share of the motion's size are one
+SAME = 1e-6  # two states that are closer than this fraction of the motion's size are the same
+ALIGNING = 20  # the periods in which the tangent vectors align, before their growth counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,32 +92,43 @@ def classify(
     if isinstance(model, Oscillator | System) and model.period is None:
         raise InputError("only a model with a period can be classified: see lyapunov_spectrum")
     run = iterate(model, state, longest + 1, skip=skip, tolerance=tolerance)
-    first = float(np.abs(np.asarray(state, dtype=float)).max())
-    if orbit := _periodic(model, run.states, tolerance, first):
+    start_size = float(np.abs(np.asarray(state, dtype=float)).max())
+    if orbit := _periodic(model, run.states, tolerance, start_size):
         return orbit
     width, length = len(run.state), model.period or 0.0
     frame = np.eye(2) if width == 2 else np.sin(np.arange(1.0, width + 1))[:, None]
-    frame = frame + 0.3 * frame[::-1]
-    run = iterate(model, run.state, periods, skip=BATCHES, frame=frame, tolerance=tolerance)
-    if orbit := _periodic(model, run.states[-longest - 1 :], tolerance, first):
+    frame = frame + 0.3 * frame[::-1]  # in general position, so that no symmetry confines it
+    run = iterate(model, run.state, periods, skip=ALIGNING, frame=frame, tolerance=tolerance)
+    points = run.states
+    if orbit := _periodic(model, points[-longest - 1 :], tolerance, start_size):
         return orbit
-    growth = np.maximum(run.growth[:, 0], -700.0)
+    growth = np.maximum(run.growth[:, 0], -700.0)  # a plastic impact gives -inf
     means = [part.mean() for part in np.array_split(growth, BATCHES)]
     mean, error = float(growth.mean()), float(np.std(means, ddof=1)) / math.sqrt(BATCHES)
     halves = [half.sum() for half in np.array_split(growth, 2)]
     shear = math.log(periods)  # on a torus a perturbation may grow in proportion to time
-    closes = _gaps(model, run.states)[1:].min() <= 10 * SAME * np.abs(run.states).max()
     kind = "undecided"
-    if mean > 4 * error and min(halves) > shear and not _has_settled(model, run.states, longest):
+    if mean > 4 * error and min(halves) > shear and not _has_settled(model, points, longest):
         kind = "chaotic"
-    elif abs(sum(halves)) < shear and _is_steady(run.states) and not closes:
+    elif abs(sum(halves)) < shear and _is_steady(points) and not _closes(model, points, tolerance):
         kind = "quasi-periodic"
-    return Attractor(kind, 0, run.states, mean / length, error / length)
+    return Attractor(kind, 0, points, mean / length, error / length)
 
 
 def _gaps(model: Oscillator | System, points: Array) -> Array:
-    """Entry n is the distance from the last point to the one n periods before it."""
+    """Return the distance from the last point to the one n periods before it, for n = 0, 1, ..."""
     return np.asarray(np.abs(model.wrap(points[::-1] - points[-1])).max(axis=1))
+
+
+def _closes(model: Oscillator | System, points: Array, tolerance: float) -> bool:
+    """Whether the motion returns to a point far more closely than one on a torus would.
+
+    That comes back to within about 1/n of the extent of its section after n periods.
+    """
+    gaps, size = _gaps(model, points)[1:], np.abs(points).max()
+    on_torus = gaps.max() / np.arange(1, len(points))
+    near = np.clip(1e-3 * on_torus, 100 * tolerance * size, 10 * SAME * size)
+    return bool((gaps <= near).any() or gaps.max() <= 10 * SAME * size)
 
 
 def _is_steady(points: Array) -> bool:
@@ -136,37 +148,41 @@ def _has_settled(model: Oscillator | System, points: Array, longest: int) -> boo
 
 
 def _periodic(
-    model: Oscillator | System, points: Array, tolerance: float, first: float
+    model: Oscillator | System, points: Array, tolerance: float, start_size: float
 ) -> Attractor | None:
-    """The stable orbit on which the last point lies, if there is one.
+    """Return the stable periodic orbit on which the last point lies, if there is one.
 
     A small gap is not enough, since near a bifurcation the motion creeps. Newton's correction
     measures how far it still has to go. A motion that dies out never closes relative to its own
-    size, so it is held against ``first``, the size of the start.
+    size, so it is compared with the size of the initial state.
     """
-    length, last, gaps = model.period or 0.0, points[-1], _gaps(model, points)
+    last, gaps = points[-1], _gaps(model, points)
     near = max(SAME, 100 * tolerance) * np.abs(points).max() + 1e-200
-    faded = [1] if np.abs(last).max() <= SAME * first else []
-    for period in np.flatnonzero(gaps <= near)[1:2].tolist() or faded:
-        motion = integrate(model, last, [0, period * length], tangent=True, tolerance=tolerance)
-        assert motion.tangent is not None
-        gap, slack = model.wrap(motion.states[1] - last), np.eye(len(last)) - motion.tangent
-        # An entry that friction holds still has the multiplier 1, and yet has nowhere to go.
-        free = (np.abs(slack).max(axis=1) > 1e-12) | (np.abs(gap) > 1e-3 * near)
-        if not free.any():
-            return None
-        largest = float(np.abs(np.linalg.eigvals(motion.tangent[np.ix_(free, free)])).max())
-        if largest >= 1 - 100 * tolerance:
-            return None
-        correction = np.zeros(len(last))
-        correction[free] = np.linalg.solve(slack[np.ix_(free, free)], gap[free])
-        largest = largest if free.all() else 1.0
-        exponent = math.log(largest) / (period * length) if largest else -math.inf
-        closed = np.abs(correction).max() <= near
-        if (closed or faded) and np.abs(last + correction).max() <= 1e-3 * np.abs(last).max():
-            # The motion dies out at the origin, and what is left of it has no meaning.
-            return Attractor("periodic", 1, np.zeros((1, len(last))), exponent, 0.0)
-        if closed:
-            least = next(n for n in range(1, period + 1) if not period % n and gaps[n] <= 4 * near)
-            return Attractor("periodic", least, points[-least:], exponent, 0.0)
-    return None
+    died_out = np.abs(last).max() <= SAME * start_size
+    returns = np.flatnonzero(gaps <= near)[1:].tolist()
+    if not returns and not died_out:
+        return None
+    period = returns[0] if returns else 1
+    duration = period * (model.period or 0.0)
+    motion = integrate(model, last, [0, duration], tangent=True, tolerance=tolerance)
+    assert motion.tangent is not None
+    residual, jacobian = model.wrap(motion.states[1] - last), np.eye(len(last)) - motion.tangent
+    # An entry that friction holds still has the multiplier 1, but is left out of the correction.
+    free = (np.abs(jacobian).max(axis=1) > 1e-12) | (np.abs(residual) > 1e-3 * near)
+    if not free.any():
+        return None
+    multiplier = float(np.abs(np.linalg.eigvals(motion.tangent[np.ix_(free, free)])).max())
+    if multiplier >= 1 - 100 * tolerance:
+        return None
+    correction = np.zeros(len(last))
+    correction[free] = np.linalg.solve(jacobian[np.ix_(free, free)], residual[free])
+    multiplier = multiplier if free.all() else 1.0
+    exponent = math.log(multiplier) / duration if multiplier else -math.inf
+    closed = np.abs(correction).max() <= near
+    if (closed or died_out) and np.abs(last + correction).max() <= 1e-3 * np.abs(last).max():
+        # The motion dies out at the origin, and what is left of it has no meaning.
+        return Attractor("periodic", 1, np.zeros((1, len(last))), exponent, 0.0)
+    if not closed:
+        return None
+    least = next(n for n in range(1, period + 1) if not period % n and gaps[n] <= 4 * near)
+    return Attractor("periodic", least, points[-least:], exponent, 0.0)

@@ -17,7 +17,8 @@ def kaplan_yorke(exponents: ArrayLike) -> float:
     ----------
     exponents : array_like
         All Lyapunov exponents, or enough leading ones that their sum is negative. Their base does
-        not matter.
+        not matter. Give the zero exponent of a limit cycle or a torus as exactly 0, since the
+        dimension jumps if its estimate is slightly negative.
 
     Returns
     -------

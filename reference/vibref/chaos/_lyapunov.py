@@ -13,8 +13,8 @@ from vibref.integration._integrate import CHUNK, carry, interval_of
 from vibref.integration._run import Runner, start_state
 from vibref.oscillators import Oscillator, System
 
-BATCHES = 20
-ALIGNING = 100  # the last intervals of the transient, in which the frame finds its directions
+BATCHES = 20  # equal parts of a run, whose means give the standard error
+ALIGNING = 100  # the last intervals of the transient, in which the tangent vectors align
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +107,12 @@ def lyapunov_spectrum(
     skip = _require.whole("skip", skip, 0, 10**9)
     count = width if count is None else _require.whole("count", count, 1, width)
     samples = min(_require.whole("samples", samples, 1, 10**6), periods)
-    frame = _slanted_frame(width, count)
-    done, advance = 0, 0.0 if length == model.period else length
-
+    frame = _random_frame(width, count)
+    done, advance = 0, 0.0 if length == model.period else length  # whole periods need no clock
     runner = Runner(model, width, method, tolerance)
 
     def go(number: int, tangents: bool, keep: bool) -> Array:
+        """Advance by a number of intervals. With ``keep``, return the logarithms of the growth."""
         nonlocal current, frame, done
         counts, now = (number, 0) if keep else (0, number), start + advance * done
         run = carry(runner, current, frame if tangents else None, *counts, now, length)
@@ -121,7 +121,7 @@ def lyapunov_spectrum(
 
     go(max(skip - ALIGNING, 0), tangents=False, keep=False)
     go(min(skip, ALIGNING), tangents=True, keep=False)
-    marks = periods * np.arange(1, samples + 1) // samples
+    sampled = periods * np.arange(1, samples + 1) // samples
     edges = periods * np.arange(BATCHES + 1) // BATCHES
     history, batches = np.empty((samples, count)), np.zeros((BATCHES, count))
     total = np.zeros(count)
@@ -129,20 +129,22 @@ def lyapunov_spectrum(
         try:
             growth = go(min(CHUNK, periods - first), tangents=True, keep=True) / math.log(base)
         except ConvergenceError as error:
-            raise type(error)(f"after {done} intervals, {error}", history[marks <= first]) from None
+            raise type(error)(
+                f"after {done} intervals, {error}", history[sampled <= first]
+            ) from None
         reached = first + 1 + np.arange(len(growth))
         np.add.at(batches, np.searchsorted(edges, reached) - 1, growth)
         sums = total + growth.cumsum(axis=0)
-        here = (marks > first) & (marks <= reached[-1])
-        history[here] = sums[marks[here] - first - 1] / (length * marks[here, None])
+        here = (sampled > first) & (sampled <= reached[-1])
+        history[here] = sums[sampled[here] - first - 1] / (length * sampled[here, None])
         total = sums[-1]
     means = np.where(np.isfinite(total), batches, 0.0) / (length * np.diff(edges)[:, None])
     errors = means.std(axis=0, ddof=1) / math.sqrt(BATCHES)
     order = np.argsort(-total, kind="stable")
-    history, times = history[:, order], length * marks.astype(float)
+    history, times = history[:, order], length * sampled.astype(float)
     return LyapunovSpectrum(history[-1], errors[order], base, times, history, current)
 
 
-def _slanted_frame(width: int, count: int) -> Array:
-    """Orthonormal columns in no special direction, so that no symmetry can trap the first."""
+def _random_frame(width: int, count: int) -> Array:
+    """Return orthonormal columns in general position, so that no symmetry confines the first."""
     return np.asarray(np.linalg.qr(np.random.default_rng(0).normal(size=(width, count)))[0], float)

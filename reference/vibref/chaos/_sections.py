@@ -11,7 +11,8 @@ from vibref.integration._integrate import interval_of
 from vibref.integration._run import room
 from vibref.oscillators import Oscillator, System
 
-PATIENCE = 1000  # intervals without a crossing
+MOST_WITHOUT_CROSSING = 1000  # intervals
+CHUNK = 10  # the intervals that are integrated at a time, in the search for crossings
 
 
 def poincare_section(
@@ -62,9 +63,9 @@ def poincare_section(
     True
     """
     count = _require.whole("count", count, 1, 10**9)
-    strobed = count if plane is None else 0
+    stroboscopic = count if plane is None else 0
     run = iterate(
-        model, state, strobed, skip=skip, start=start, interval=interval, tolerance=tolerance
+        model, state, stroboscopic, skip=skip, start=start, interval=interval, tolerance=tolerance
     )
     if plane is None:
         return run.states
@@ -78,9 +79,9 @@ def poincare_section(
     length, current = interval_of(model, interval), run.state
     points, found, waited, time = np.empty((count, len(normal))), 0, 0, start + skip * length
     while found < count:
-        times = time + length * np.arange(11)
+        times = time + length * np.arange(CHUNK + 1)
         levels = np.array([level])
-        if turn:
+        if turn:  # take each level that the motion passes, and a margin for what lies between
             passed = integrate(model, current, times, tolerance=tolerance).states @ normal
             low, high = (passed.min() - level) // turn, (passed.max() - level) // turn
             levels = level + turn * np.arange(low - 2, high + 4)
@@ -90,8 +91,8 @@ def poincare_section(
         assert events is not None
         new = events.states[(events.kinds == "plane") & (events.sides > 0)][: count - found]
         points[found : found + len(new)] = model.wrap(new)
-        found, waited = found + len(new), 0 if len(new) else waited + 10
-        if waited >= PATIENCE:
-            message = f"the motion has not crossed the plane in {PATIENCE} intervals"
+        found, waited = found + len(new), 0 if len(new) else waited + CHUNK
+        if waited >= MOST_WITHOUT_CROSSING:
+            message = f"the motion has not crossed the plane in {waited} intervals"
             raise ConvergenceError(message, points[:found])
     return points
