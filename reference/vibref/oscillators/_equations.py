@@ -10,29 +10,27 @@ from numpy.typing import ArrayLike
 
 from vibref._tracing import Graph, Timeline, Trace, combine
 from vibref._types import Array
-from vibref.oscillators import _own
-from vibref.oscillators._differences import returned
-from vibref.oscillators._elements import Coupled, Custom
+from vibref.oscillators._elements import evaluated
 from vibref.oscillators._model import Oscillator
 from vibref.oscillators._system import System
+from vibref.oscillators._user_forces import Coupled, Custom
 
 
 class Equations:
     """A model with states of a given width, and the trace of each of its functions, or None.
 
-    The rates are the sum of what is traced and of the ``remainder``, which Python computes.
+    The rates are the sum of what is traced and of the ``remainder``, which Python computes. Make a
+    new instance for each solve, since the user may change what the functions read in between.
     """
 
     def __init__(self, model: Oscillator | System, width: int) -> None:
         self.model, self.width = model, width
-        self.parts: list[tuple[Any, Any, Trace | None]]  # with the weights of each
+        self.parts: list[tuple[Any, Any, Trace | None]]  # each with its weights and its trace
         if isinstance(model, System):
             self.parts = [(model, None, model._function.trace((), (width,), result=(width,)))]
         else:
-            self.parts = [
-                (part, row, _own.trace(part, model.size)) for part, row in model._user_forces
-            ]
-            self.parts += [(part, row, part._trace()) for part, row in model._transients]
+            placed = [*model._user_forces, *model._transients]
+            self.parts = [(part, row, part._trace(model.size)) for part, row in placed]
             if model._load:
                 self.parts.append((model._load, None, model._load.trace((), result=(model.size,))))
         self.traces = tuple([trace for _, _, trace in self.parts])
@@ -53,7 +51,7 @@ class Equations:
         return all(trace or getattr(part, "derivatives", True) for part, _, trace in self.parts)
 
     def breaks(self) -> tuple[Array, float]:
-        """The declared break points in s, and the period with which they repeat, or 0."""
+        """Return the declared breakpoints in s, and the period with which they repeat, or 0."""
         model, period = self.model, self.model.period or 0.0
         times = np.array(model.breaks, dtype=float)
         if isinstance(model, Oscillator) and model._load:
@@ -61,7 +59,7 @@ class Equations:
         return np.sort(times % period) if period and len(times) else times, period
 
     def timeline(self, start: float, end: float) -> Timeline:
-        """The breaks and the narrow features of the load between two times, in s."""
+        """Find the breakpoints and the narrow features of the load between two times, in s."""
         found = self.trace.timeline(start, end)
         declared, period = self.breaks()
         if period and len(declared):
@@ -71,7 +69,7 @@ class Equations:
         return Timeline(breaks, found.refinement, min(found.scale, self.model.max_step or math.inf))
 
     def rates(self, times: ArrayLike, states: ArrayLike) -> Array:
-        """x' away from the stops, for states of the shape (..., width)."""
+        """Return x' away from the stops, for states of the shape (..., width)."""
         if self.traced:
             return self.trace.values(times, states)
         times, states = np.broadcast_arrays(np.asarray(times)[..., None], np.asarray(states, float))
@@ -88,12 +86,11 @@ class Equations:
         return Trace.of(graph, rates, ((), (self.width,)), (self.width,))
 
     def record(self, time: Any, state: Sequence[Any], frequency: Any) -> list[Any]:
-        """The same for symbols, of which the frequency may be one."""
+        """Record the traced part of the rates on symbols. The frequency may be a symbol too."""
         model = self.model
         if isinstance(model, System):
-            return (
-                self.traces[0].substitute([time, *state]) if self.traces[0] else self.width * [0.0]
-            )
+            (whole,) = self.traces
+            return whole.substitute([time, *state]) if whole else self.width * [0.0]
         size, q, v = model.size, state[: model.size], state[model.size :]
         forces, directions = [], []  # each force on the right-hand side, and its weights
         for term, row in model._terms:
@@ -105,21 +102,20 @@ class Equations:
         for part, row, trace in self.parts:
             if trace is None:
                 continue
-            if isinstance(part, Custom | Coupled):
-                local = isinstance(part, Custom)
-                inputs = [combine(row.tolist(), x) for x in (q, v)] if local else state
-                forces += [-force for force in trace.substitute(inputs)]
-            else:
-                forces += trace.substitute(
-                    [frequency * time % (2 * np.pi) if row is None else time]
-                )
+            if isinstance(part, Custom):
+                forces.append(-trace.substitute([combine(row.tolist(), x) for x in (q, v)])[0])
+            elif isinstance(part, Coupled):
+                forces += [-force for force in trace.substitute(state)]
+            else:  # a load, of the phase if it has no row of weights
+                argument = frequency * time % (2 * np.pi) if row is None else time
+                forces += trace.substitute([argument])
             directions += list(np.eye(size)) if trace.result else [row]
         weights = np.vstack([-model.stiffness.T, -model.damping.T, *directions]).T
-        causes = [*state, *forces]
-        return [*v, *(combine(row, causes) for row in (model.inverse_mass @ weights).tolist())]
+        terms = [*state, *forces]
+        return [*v, *(combine(row, terms) for row in (model.inverse_mass @ weights).tolist())]
 
     def remainder(self, time: float, state: Array, vectors: Array) -> Array:
-        """What the untraced functions add to x', and to the rates of the rows of ``vectors``."""
+        """Return what the untraced functions add to x' and to the rates of tangent ``vectors``."""
         model, found = self.model, np.zeros((1 + len(vectors), self.width))
         if isinstance(model, System):
             found[0] = model.rate(time, state)
@@ -134,11 +130,11 @@ class Equations:
             if row is None:
                 forces[0] += model.excitation((model.frequency or 0.0) * time)
             elif isinstance(part, Custom | Coupled):
-                forces[0] -= _own.force(part, row, state[:size], state[size:])
+                forces[0] -= part._force(row, state[:size], state[size:])
                 if len(vectors):
-                    by_q, by_v = _own.derivatives(part, row, state[:size], state[size:])
+                    by_q, by_v = part._tangents(row, state[:size], state[size:])
                     forces[1:] -= vectors[:, :size] @ by_q.T + vectors[:, size:] @ by_v.T
             else:
-                forces[0] += returned("the transient load", part.function(time), ()) * row
+                forces[0] += evaluated("the transient load", part.function, (), time) * row
         found[:, size:] = forces @ model.inverse_mass.T
         return found

@@ -1,9 +1,9 @@
-"""Loads that are functions of the time itself, and do not repeat."""
+"""The loads of an oscillator: harmonic ones, and those that do not repeat."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,36 @@ from numpy.typing import ArrayLike
 from vibref import _require
 from vibref._errors import InputError
 from vibref._tracing import Function, Trace
-from vibref.oscillators._elements import Local, require_functions
+from vibref.oscillators._elements import HoldsFunction, Local
 
 
 @dataclass(frozen=True, eq=False)
-class Transient(Local):
+class Harmonic(Local):
+    """The harmonic load amplitude · cos(order · Ωt + phase), where Ω is the model's frequency.
+
+    Parameters
+    ----------
+    amplitude : float
+        In N.
+    phase : float, optional
+        In rad.
+    order : int, optional
+        The multiple of Ω. The order 0 gives a constant load.
+    at : int or array_like, optional
+        The loaded degree of freedom, or weights that distribute the load over several.
+    """
+
+    amplitude: float
+    phase: float = 0.0
+    order: int = 1
+
+    def __post_init__(self) -> None:
+        self._require_real(amplitude="(-inf, inf)", phase="(-inf, inf)")
+        _require.whole("order", self.order, 0, 10_000)
+
+
+@dataclass(frozen=True, eq=False)
+class Transient(Local, HoldsFunction):
     """A load on y that is any function of time, such as a blow, a step or a sweep.
 
     Parameters
@@ -27,16 +52,10 @@ class Transient(Local):
     """
 
     function: Callable[[Any], Any]
+    _name = "the transient load"
 
-    def __post_init__(self) -> None:
-        require_functions(self.function, None)
-
-    def _trace(self) -> Trace | None:
+    def _trace(self, size: int) -> Trace | None:
         return self._function.trace((), result=())
-
-    @cached_property
-    def _function(self) -> Function:
-        return Function(self.function, "the transient load")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +85,15 @@ class Recorded(Local):
         vars(self).update(times=times, values=values)
 
     def function(self, time: Any) -> Any:
-        """The force in N at a time in s."""
+        """Return the force in N at a ``time`` in s."""
         return np.interp(time, np.asarray(self.times), np.asarray(self.values), 0.0, 0.0)
 
-    def _trace(self) -> Trace | None:
+    def _trace(self, size: int) -> Trace | None:
         return self._table
 
     @cached_property
     def _table(self) -> Trace | None:
         return Function(self.function, "the recorded load").trace((), result=())
+
+
+Load: TypeAlias = Harmonic | Transient | Recorded
