@@ -1,6 +1,7 @@
 """Derivatives by central finite differences, for a function that cannot be traced."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -29,14 +30,18 @@ def jacobian(function: Callable[[Array], Array], x: Array) -> Array:
 
 def derivative(function: Callable[[Array], Array], x: Array, step: float, size: float = 1) -> Array:
     """Differentiate at x, which varies on a scale of at least ``size``, from a first ``step``."""
-    if step >= STEP / 100:
-        return _refined(function, x, step, size)
-    # A force whose terms cancel at rest, such as exp(y) - 1, is all round-off over a tiny step. A
-    # long step is better for each result that is linear over it.
-    (wide, end), (narrow, _) = _quotient(function, x, STEP), _quotient(function, x, STEP / SHRINK)
-    one_sided = (end - function(x)) / STEP
-    linear = np.isclose(narrow, wide, 1e-8, 0) & np.isclose(one_sided, wide, 1e-4, 0)
-    return wide if linear.all() else np.where(linear, wide, _refined(function, x, step, size))
+    if step < STEP / 100:
+        # A force whose terms cancel at rest, such as exp(y) - 1, is all round-off over a tiny step.
+        # A long step is better for each result that is linear over it, if it is defined there.
+        with suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
+            wide, end = _quotient(function, x, STEP)
+            narrow, one_sided = _quotient(function, x, STEP / SHRINK)[0], (end - function(x)) / STEP
+            linear = np.abs(narrow - wide) <= 1e-8 * np.abs(wide)
+            linear &= np.abs(one_sided - wide) <= 1e-4 * np.abs(wide)
+            if linear.all():
+                return wide
+            return np.where(linear, wide, _refined(function, x, step, size))
+    return _refined(function, x, step, size)
 
 
 def _quotient(function: Callable[[Array], Array], x: Array, step: float) -> tuple[Array, Array]:

@@ -1,5 +1,7 @@
 """The classifier on motions whose kind is known, and the sweeps that rest on it."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -123,3 +125,72 @@ def test_motions_that_die_out_share_one_attractor():
     (rest,) = found.attractors
     assert (found.labels.tolist(), rest.points.tolist()) == ([0, 0, 0], [[0, 0]])
     assert rest.exponent == pytest.approx(-0.1)
+
+
+@pytest.mark.parametrize("sin", [np.sin, math.sin])
+@pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
+def test_a_family_may_set_a_parameter_that_all_its_models_share(sin):
+    shared = {}
+    system = osc.System(lambda t, x: sin(shared["angle"] + 0 * t) - x, period=30)
+
+    def family(angle, more=0):
+        shared["angle"] = angle + more
+        return system
+
+    angles = np.linspace(0.1, 1, 7)
+    found = chaos.bifurcation_diagram(family, angles, [0], 1, skip=0, jobs=2)
+    assert_allclose(found.ravel(), np.sin(angles))
+
+
+def test_a_chart_has_its_parameters_and_starts_in_order():
+    def family(cubic, damping):
+        return osc.Oscillator(1, damping, 2, osc.Cubic(cubic), frequency=1)
+
+    found = chaos.chart(family, [1, -1], [0.4, 0.6, 0.8], [[0.5, 0], [3, 0]], skip=30, jobs=1)
+    assert found.kinds[:, 0].tolist() == [["periodic", "periodic"], ["periodic", "unbounded"]]
+    assert found.periods[1, 2].tolist() == [1, 0]
+    assert_allclose(found.exponents[1].T, [[-0.2, -0.3, -0.4], 3 * [np.inf]])
+
+
+@pytest.mark.parametrize(
+    ("turns", "radius", "kind"),
+    [
+        (np.sqrt(2), 1e-3, "quasi-periodic"),
+        (1 + 1 / 500 + 1e-8, 1e-2, "quasi-periodic"),
+        (1 + 7 / 500, 1e-2, "undecided"),
+        (np.sqrt(2), 1e-7, "undecided"),
+    ],
+    ids=["small", "nearly closed", "closed", "too small to tell"],
+)
+def test_a_dense_torus_is_not_taken_for_a_long_period(turns, radius, kind):
+    centre = 1 / (turns**2 - 1)
+    assert chaos.classify(linear(0, turns), [centre * (1 + radius), 0], skip=0).kind == kind
+
+
+def test_a_torus_is_one_attractor_while_another_mass_comes_to_rest():
+    model = osc.Oscillator(np.eye(2), np.diag([0, 0.2]), np.diag([2, 3]), frequency=1)
+    starts = [[1, 1e-3, 0, 0], [-1, 1, 0, 0]]
+    assert chaos.basins(model, starts, skip=30, periods=500, jobs=1).labels.tolist() == [0, 0]
+
+
+def test_nearby_orbits_and_orbits_of_another_kind_are_told_apart():
+    close = osc.System(lambda t, x: 1e6 * (5 - x) * (x - 5.001) * (x - 5.002), period=3)
+    found = chaos.basins(close, [[4.999], [5.0005], [5.0015]], skip=9, jobs=1)
+    assert found.labels.tolist() == [0, 0, 1]
+    found = chaos.basins(ueda(0.08, 0.2), [[0.08, 0.03], [-0.21, 0.02], [0.08, 0.03]], jobs=1)
+    assert [attractor.period for attractor in found.attractors] == [3, 1]
+
+
+def test_a_mass_that_friction_holds_is_periodic_with_the_exponent_zero():
+    friction = osc.Custom(lambda y, v: 0.25 * np.sign(v))
+    found = chaos.classify(osc.Oscillator(1, 0, 1, friction, frequency=1), [1.1, 0], skip=3)
+    assert (found.kind, found.period, found.exponent) == ("periodic", 1, 0)
+    assert_allclose(found.points, [[0.1, 0]], atol=1e-9)
+
+
+def test_a_followed_sweep_starts_each_run_at_the_last_point_before_it():
+    def family(speed):
+        return osc.System(lambda t, x: [speed], period=1)
+
+    found = chaos.bifurcation_diagram(family, [1, 10, 100], [0.5], 2, follow=True, skip=0)
+    assert_allclose(found.ravel(), [1.5, 2.5, 12.5, 22.5, 122.5, 222.5])
