@@ -157,19 +157,18 @@ def step_angles(here: PathPoint, there: PathPoint) -> tuple[float, Angles, Angle
     """
     rows = np.array([there.x - here.x, here.tangent, there.tangent])
     (grid, size, period, span), z = here.metric, rows[:, :-2]
-    of_z, (periods, parameters) = grid.weigh(z).dot(z.T).tolist(), rows[:, -2:].T.tolist()
+    of_z, of_rest = grid.weigh(z).dot(z.T).tolist(), rows[:, -2:].tolist()
+    whole, shape = [], []  # the inner products that the angles need, with r and without it
+    for i, j in (0, 0), (0, 1), (1, 1), (0, 2), (2, 2):
+        shape.append(of_z[i][j] / size**2 + of_rest[i][0] * of_rest[j][0] / period**2)
+        whole.append(shape[-1] + of_rest[i][1] * of_rest[j][1] / span**2)
+    beta1, end_beta1 = _angle(*whole[:3]), _angle(whole[0], *whole[3:])
+    beta2, end_beta2 = _angle(*shape[:3]), _angle(shape[0], *shape[3:])
+    if shape[0] < LEAST_SHAPE_CHANGE**2 * whole[0]:
+        beta2 = end_beta2 = 0.0
+    return math.sqrt(abs(whole[0])), (beta1, beta2), (end_beta1, end_beta2)
 
-    def inner(i: int, j: int) -> tuple[float, float]:  # of two rows, with r and without
-        shape = of_z[i][j] / size**2 + periods[i] * periods[j] / period**2
-        return shape + parameters[i] * parameters[j] / span**2, shape
 
-    def angle(chord_square: float, product: float, tangent_square: float) -> float:
-        lengths = math.sqrt(abs(chord_square * tangent_square))
-        if not lengths or chord_square < LEAST_SHAPE_CHANGE**2 * chord[0]:
-            return 0.0
-        return math.degrees(math.acos(max(-1.0, min(1.0, product / lengths))))
-
-    chord = inner(0, 0)
-    beta1, beta2 = map(angle, chord, inner(0, 1), inner(1, 1))
-    end_beta1, end_beta2 = map(angle, chord, inner(0, 2), inner(2, 2))
-    return math.sqrt(abs(chord[0])), (beta1, beta2), (end_beta1, end_beta2)
+def _angle(uu: float, uv: float, vv: float) -> float:
+    """Return the angle between two vectors u and v, from their inner products."""
+    return math.degrees(math.atan2(math.sqrt(abs(uu * vv - uv * uv)), uv))

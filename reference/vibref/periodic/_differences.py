@@ -10,10 +10,11 @@ from vibref.oscillators import Oscillator
 from vibref.periodic._lu import CyclicFactors
 from vibref.periodic._scheme import Grid, Model, Motion, ResidualAndJacobian, Scheme, resampled
 
-# For each order, the weights of the points in q' Δt and in q'' Δt²
+# For each order, the weights of the points in q, in q' Δt and in q'' Δt²: Fey (3.8), (3.9),
+# (3.38) and (3.39)
 STENCILS = {
-    2: np.array([[-1 / 2, 0, 1 / 2], [1, -2, 1]]),  # Fey (3.8), (3.9)
-    4: np.array([[1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12,  # Fey (3.38), (3.39)
+    2: np.array([[0, 1, 0], [-1 / 2, 0, 1 / 2], [1, -2, 1]]),
+    4: np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12,
 }
 
 
@@ -65,9 +66,8 @@ class DifferenceGrid(Grid):
     def periodic_motion(self, period: float, z: Array) -> Array:
         differences = z.take(self.neighbours)
         differences -= z  # this is exact, so a fine grid loses no digits to cancellation
-        motion = np.empty((3, len(z)))
+        motion: Array = self._stencil(period).dot(differences)
         motion[0] = z
-        self._stencil(period).dot(differences, motion[1:])
         return motion.reshape(3, self.points, self.size)
 
     def residual(self, model: Oscillator, period: float, z: Array) -> Array:
@@ -75,13 +75,12 @@ class DifferenceGrid(Grid):
 
     def blocks(self, model: Oscillator, period: float, by_q: Array, by_v: Array) -> Array:
         """Differentiate the equation at each point with respect to each neighbour's q."""
-        factors = np.empty((2, *by_v.shape))
-        np.add(model.damping, by_v, out=factors[0])
-        factors[1] = model.mass
-        blocks = self._stencil(period).T.dot(factors.reshape(2, -1)).reshape(-1, *by_v.shape)
-        diagonal = blocks[len(blocks) // 2]
-        diagonal += model.stiffness + by_q
-        return np.asarray(blocks)
+        factors = np.empty((3, *by_v.shape))  # of q, q' and q'' in the linearised equation
+        np.add(model.stiffness, by_q, factors[0])
+        np.add(model.damping, by_v, factors[1])
+        factors[2] = model.mass
+        blocks: Array = self._stencil(period).T.dot(factors.reshape(3, -1))
+        return blocks.reshape(-1, *by_v.shape)
 
     def linearise(self, model: Oscillator, period: float, z: Array) -> ResidualAndJacobian:
         motion = self.motion(period, z)
@@ -110,8 +109,8 @@ class DifferenceGrid(Grid):
         return super().inner(one, other)
 
     def _stencil(self, period: float) -> Array:
-        """The weights of the neighbours in q' and in q''."""
+        """The weights of the neighbours in q, q' and q''."""
         if period != self._scaled_stencil[0]:
             rate = self.points / period
-            self._scaled_stencil = period, self.stencil * [[rate], [rate * rate]]
+            self._scaled_stencil = period, self.stencil * np.array([1, rate, rate * rate])[:, None]
         return self._scaled_stencil[1]

@@ -46,8 +46,8 @@ class Metric(NamedTuple):
 
     def weigh(self, x: Array) -> Array:
         """Return the vector whose dot product with any y is the inner product of x and y."""
-        weighed = x / self.size**2
-        weighed[:-2] = self.grid.weigh(weighed[:-2])
+        weighed = np.empty(len(x))
+        np.divide(self.grid.weigh(x[:-2]), self.size**2, weighed[:-2])
         weighed[-2], weighed[-1] = x.item(-2) / self.period**2, x.item(-1) / self.span**2
         return weighed
 
@@ -89,7 +89,7 @@ class Linearisation:
             second = found.dot(phase) / phase.dot(response)
             found -= np.outer(second, response)
             changes[:, -2] = -first - second
-        changes[:, :-2] = -found
+        np.negative(found, changes[:, :-2])
         return changes
 
     def with_slope(self, residual: Array, by_parameter: Array) -> "Linearisation":

@@ -134,8 +134,6 @@ def _poincare_returns(model: Model, state: Array, extent: Array, end: float) -> 
     for k in model.angles:  # a whole turn of an angle counts as a return too
         normals += 2 * [np.eye(len(state))[k]]
         levels += [state[k] + 2 * np.pi, state[k] - 2 * np.pi]
-    if not normals[0].any():
-        raise ConvergenceError("the transient ends in an equilibrium")
     events = integrate(model, state, [0, end], planes=(normals, levels)).events
     assert events is not None
     crossed = (events.kinds == "plane") & (events.times > 1e-6 * end)

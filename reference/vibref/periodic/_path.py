@@ -71,7 +71,7 @@ class PathPoint:
         s, length = fraction, self.metric.norm(chord)
         other_length = length / self.metric.norm(other.tangent)  # it has a metric of its own
         weights = [s * s * (3 - 2 * s), length * s * (1 - s) ** 2, other_length * s * s * (s - 1)]
-        return np.asarray(self.x + np.dot(weights, np.array([chord, self.tangent, other.tangent])))
+        return np.asarray(self.x + np.array(weights).dot([chord, self.tangent, other.tangent]))
 
     def between(self, other: "PathPoint", fraction: float) -> "PathPoint":
         """Find the solution that lies a fraction of the way along the path to a neighbour."""
