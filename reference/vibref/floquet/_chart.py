@@ -135,14 +135,7 @@ def _fill(
     Each point has a column of breakpoints, and all take the same number of steps between two.
     """
     breakpoints = breakpoints[np.r_[True, np.diff(breakpoints, axis=0).any(axis=1)]]
-    increment, widths = family.increment(points), np.diff(breakpoints, axis=0).max(axis=1)
-    probes = scattered(max(2, PROBES // len(widths)))
-    magnitudes = (
-        np.abs([increment(low + s * (high - low), high - low) for s in probes]).max(axis=(0, 3))
-        for low, high in pairwise(map(collapsed, breakpoints))
-    )
-    units, radians = natural_units(magnitudes, np.ones(len(widths)))
-    steps = [int(n) for n in np.ceil(np.maximum(STEPS_PER_RADIAN * radians, LEAST_STEPS * widths))]
+    units, steps = _first_grid(family.increment(points), breakpoints)
     coarse, ratio = None, np.nan
     while points.size:
         if sum(steps) > MOST_STEPS:
@@ -159,6 +152,19 @@ def _fill(
             chart.largest.flat[points[done]] = np.abs(roots).max(axis=1)
             points, breakpoints, fine = points[~done], breakpoints[:, ~done], fine[~done]
         coarse, ratio, steps = fine, refined(max(steps)) / max(steps), list(map(refined, steps))
+
+
+def _first_grid(increment: Increment, breakpoints: Array) -> tuple[Array, list[int]]:
+    """A unit for each state, and steps between each two breakpoints that suit all the points."""
+    widths = np.diff(breakpoints, axis=0).max(axis=1)
+    probes = scattered(max(2, PROBES // len(widths)))
+    magnitudes = (
+        np.abs([increment(low + s * (high - low), high - low) for s in probes]).max(axis=(0, 3))
+        for low, high in pairwise(map(collapsed, breakpoints))
+    )
+    units, radians = natural_units(magnitudes, np.ones(len(widths)))
+    steps = np.ceil(np.maximum(STEPS_PER_RADIAN * radians, LEAST_STEPS * widths))
+    return units, list(map(int, steps))
 
 
 def _monodromies(increment: Increment, breakpoints: Array, steps: list[int]) -> Array:

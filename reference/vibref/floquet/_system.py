@@ -53,7 +53,7 @@ class LinearSystem:
     Parameters
     ----------
     period : float
-        In s. The functions are evaluated only from 0 to the period, and are taken to repeat.
+        In s. Only the values from 0 to the period are used, and they are taken to repeat.
     matrix : callable
         ``matrix(t)`` returns P, shape (n, n), as a list of rows. It may jump, or hold short pulses.
         It is faster if it takes an array of times: each entry is then a number or such an array.

@@ -195,14 +195,14 @@ def _mean(
     def integrand(angle: float, a: float = a) -> float:
         return finite(force, a * math.sin(angle), a * omega * math.cos(angle)) * weight(angle)
 
-    # The integrand's magnitude is taken along a spiral, since the force may vanish on a cycle.
-    size = max(abs(integrand(0.1 + 0.39 * i, a * (1 - i / 200))) for i in range(16))
     points = np.sort(np.r_[QUARTERS, breakpoints(formula, omega, a) if formula else ()])
     points = points[np.diff(points, prepend=0) > ROUND_OFF]
-    if formula:  # the force may also vanish everywhere but in a pulse
-        edges = np.r_[0, points, 2 * math.pi]
-        parts = (abs(integrand((p + q) / 2)) * (q - p) for p, q in pairwise(edges.tolist()))
-        size = max(size, sum(parts) / (2 * math.pi))
+    # Errors are relative to a rough integral of the integrand's magnitude. The force may vanish all
+    # along a cycle, so a slightly smaller amplitude counts too.
+    edges = np.union1d(points, np.linspace(0, 2 * math.pi, 17))
+    middles = ((edges[:-1] + edges[1:]) / 2).tolist()
+    magnitudes = np.abs([[integrand(angle, r) for angle in middles] for r in (a, 0.95 * a)])
+    size = (magnitudes @ np.diff(edges)).max()
     value, error, *_ = quad(
         integrand,
         0,
@@ -216,4 +216,6 @@ def _mean(
     if error > LARGEST_ERROR * max(size, abs(value)):
         message = f"the force is noisy, or varies too often, to average at the amplitude {a:g}"
         raise ConvergenceError(message, value)
-    return float(value) / (2 * math.pi) if abs(value) > ROUND_OFF * size else 0.0
+    # The rounding of the angles at which a pulse begins and ends counts with its full height.
+    rounding = ROUND_OFF * max(size, magnitudes.max() / 10)
+    return float(value) / (2 * math.pi) if abs(value) > rounding else 0.0

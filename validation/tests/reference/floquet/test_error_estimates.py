@@ -83,3 +83,5 @@ def test_panels_end_at_every_breakpoint_and_sample_and_have_the_density_of_steps
     assert panels[firsts].tolist() == [0.25, 0.5, 0.75]
     needed = np.diff(panels) * density[np.digitize(panels[:-1], breakpoints) - 1]
     assert needed.max() <= each < 2 * needed.mean()
+    panels, each, _ = _panels(np.array([0, 1]), np.array([70]), 10)
+    assert (len(panels), each in (7, 8)) == (11, True)

@@ -220,6 +220,14 @@ def test_the_free_forces_and_the_mean_inertia_scale_with_the_size_of_the_crank()
     assert large.equivalent_inertia == pytest.approx(0.09 * small.equivalent_inertia)
 
 
+def test_the_piston_does_not_rotate_and_its_series_is_the_binomial_one():
+    engine = SliderCrank(Link(0.3), Link(0.8), 1.5)
+    assert not engine.motion(ANGLES, 2, 3).angles.position[2].any()
+    u = 0.375 * np.sin(0.7)
+    series = 0.3 * np.cos(0.7) + 0.8 * (1 - u**2 / 2 - u**4 / 8 - u**6 / 16)
+    assert engine.piston(0.7, terms=3).position == pytest.approx(series, rel=1e-14)
+
+
 def test_counterweights_of_an_ordinary_mechanism_lie_opposite_its_links():
     weights = SliderCrank(Link(0.3, 2, 0.1), Link(0.8, 3, 0.2), 1.5).counterweights(0.5, 0.4)
     assert_allclose([weights.masses, weights.angles], [[5.8, 4.5], [np.pi, np.pi]])

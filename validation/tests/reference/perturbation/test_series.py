@@ -1,5 +1,7 @@
 """Each series against the integrated equation: its order, its energy and its refusals."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -131,6 +133,19 @@ def test_only_an_exact_resonance_is_refused_in_any_units(k1):
         off_resonance([k1], k1, np.sqrt(k1 * (1 - 1e-14)))
 
 
+@pytest.mark.filterwarnings("ignore::vibref.AccuracyWarning")
+def test_a_diverging_iteration_names_the_first_step_that_fails():
+    with pytest.raises(ConvergenceError) as caught:
+        duffing_iteration([1, 0, -0.1], 0.9, 1, steps=200)
+    last = int(re.search(r"step (\d+)", str(caught.value))[1]) - 1
+    assert duffing_iteration([1, 0, -0.1], 0.9, 1, last).residual == caught.value.partial.residual
+
+
+def test_the_first_two_terms_of_the_frequency_have_their_closed_forms():
+    terms = lindstedt([4, 0.3, 0.2], 0.5, order=1).frequency_terms
+    assert_allclose(terms, [2, 3 * 0.2 * 0.5**2 / 16])
+
+
 def test_the_mean_of_duffings_iteration_takes_newtons_steps():
     """For the force 3 x + 0.4 x² + 0.2 x³ on 0.5 cos τ, the mean is 0.05 and its slope 3.075."""
     assert duffing_iteration([3, 0.4, 0.2], 0.1, 0.5).harmonics[0] == pytest.approx(-0.05 / 3.075)
@@ -152,7 +167,7 @@ def test_a_diverging_series_shows_in_its_residual():
     [
         (lambda: lindstedt([1, 0, -1], 1.01), "does not pull the mass from x = 1.01"),
         (lambda: lindstedt([1, 0, -1], 1), "does not pull"),
-        (lambda: lindstedt([1, 0, -1], 2), "does not pull"),
+        (lambda: lindstedt([0.01, 0, -0.01], 2), "does not pull"),
         (lambda: lindstedt([1, 1], 0.51), "barrier on the other side"),
         (lambda: lindstedt([1] * 16, 1), "length of spring .* from 1 to 15,"),
         (lambda: lindstedt([1] * 8, 0.1, order=72), "from 0 to 71,"),

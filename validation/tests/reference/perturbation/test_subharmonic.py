@@ -40,6 +40,18 @@ def test_a_linear_spring_has_a_subharmonic_of_any_amplitude_at_its_natural_frequ
         assert (motion.frequency**2, motion.residual) == pytest.approx((0.5, 0))
 
 
+def test_every_harmonic_up_to_the_given_one_is_balanced():
+    motion, angle = subharmonic([2, 0.2, 0.3], 3, 2, 0.7, harmonics=4), np.arange(32) * np.pi / 16
+    x = motion.displacement(angle / motion.frequency)
+    force = np.fft.rfft(2 * x + 0.2 * x**2 + 0.3 * x**3 - 3 * np.cos(2 * angle))[:5].real / 16
+    assert_allclose(force, (motion.frequency * np.arange(5)) ** 2 * motion.harmonics, atol=1e-10)
+
+
+def test_the_harmonics_that_only_the_subharmonic_drives_vanish_with_it():
+    harmonics = subharmonic([2, 0.2, 0.3], 3, 2, 0, harmonics=4).harmonics
+    assert (harmonics == 0).tolist() == [False, True, False, True, False]
+
+
 def test_a_branch_that_ends_at_a_fold_is_reported_with_its_last_solution():
     with pytest.raises(ConvergenceError, match=r"amplitude 0\.5 .* have 0\.\d+ of their") as caught:
         subharmonic([1, 0, -0.3], 6, 3, 0.5)

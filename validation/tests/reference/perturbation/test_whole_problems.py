@@ -66,7 +66,7 @@ def test_a_series_beyond_its_reach_warns_at_the_line_that_asked_for_it():
     ):
         with pytest.warns(AccuracyWarning, match="residual of") as caught:
             call()
-        assert caught[0].filename == __file__
+        assert (caught[0].filename, caught[0].lineno) == (__file__, call.__code__.co_firstlineno)
 
 
 @pytest.mark.filterwarnings("error")

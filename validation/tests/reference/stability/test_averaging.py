@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from vibref import AccuracyWarning, ConvergenceError, InputError
 from vibref.stability import averaged_cycles, averaged_rates, energy_per_cycle, limit_cycle
+from vibref.stability._averaging import _signed_samples
 from vibref_validation.checks import assert_order
 
 pytestmark = pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
@@ -92,13 +93,28 @@ def test_more_samples_find_cycles_that_lie_closer_together():
 def test_a_force_that_is_far_from_weak_gives_a_warning(mu, k3):
     """At ω0 = 3 the exponent is -μ, and the frequency changes by k3 / 2."""
 
-    def cycles(factor):
-        return averaged_cycles(lambda x, v: factor * (mu * (1 - x * x) * v - k3 * x**3), 3, 5, 4)
+    def force(factor):
+        return lambda x, v: factor * (mu * (1 - x * x) * v - k3 * x**3)
 
-    assert len(cycles(0.99)) == 1
+    assert len(averaged_cycles(force(0.99), 3, 5, 4)) == 1
     with pytest.warns(AccuracyWarning, match="too strong .* amplitude 2:") as caught:
-        cycles(1.01)
+        averaged_cycles(force(1.01), 3, 5, 4)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e9])
+def test_a_conservative_force_does_exactly_no_work_even_if_it_acts_only_in_a_pulse(size):
+    for force in lambda x, v: size * np.sin(x), lambda x, v: size * (abs(x - 0.3) < 1e-4):
+        assert energy_per_cycle(force, 3, 0.7) == 0
+
+
+def test_a_pair_of_roots_between_two_samples_is_bracketed_but_a_mere_dip_is_not():
+    for depth, signs in (1e-8, [1, 1, -1, 1, 1]), (-1e-8, [1] * 5):
+        for sign in 3e4, -3e-4:
+            grid = np.array([5, 20, 30, 70.0])
+            found = _signed_samples(lambda x, d=depth, s=sign: s * ((x / 27 - 1) ** 2 - d), grid)
+            assert [np.sign(value / sign) for _, value in found] == signs
+            assert found[2] == pytest.approx((27, -sign * depth), rel=1e-4)
 
 
 def test_a_noisy_force_is_reported_unless_its_noise_is_slight():

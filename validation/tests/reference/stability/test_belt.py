@@ -120,7 +120,7 @@ def test_a_block_that_keeps_overtaking_a_fast_belt_is_reported(monkeypatch):
     [
         (lambda: Belt(1, 1, 0, lambda _: 1), "speed"),
         (lambda: Belt(1, 1, 1, 0.3), "function"),
-        (lambda: Belt(1, 1, 1, lambda _: 1, static=0.5), "static"),
+        (lambda: Belt(1, 1, 1, lambda slip: 2 - slip, static=1.9), r"static .* \[2\.0, inf"),
         (lambda: BELT.motion([0, 0], 3142), r"duration .* 3141\.59\]"),
     ],
 )

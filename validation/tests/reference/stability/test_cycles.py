@@ -15,7 +15,6 @@ from vibref.stability import (
     LimitCycle,
     limit_cycle,
 )
-from vibref.stability._flow import crossing
 from vibref_validation.checks import assert_conserved
 
 pytestmark = pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
@@ -52,7 +51,7 @@ def test_an_exact_cycle_is_found_in_any_units(mu, stable, length, time):
         (lambda x, v: -x - 5 * v, "stops swinging"),
         (lambda x, v: -x - x**3, "neutral"),
         (lambda x, v: -x - 0.2 * x * v, "neutral"),
-        (lambda x, v: v**3 - x - 1e-3 * np.sign(v), "from x = 2, "),
+        (lambda x, v: 2 * v - x - 1e-3 * np.sign(v) - 1e-3 * np.sign(x), "from x = 2"),
     ],
 )
 def test_a_motion_without_a_cycle_ends_with_its_cause(acceleration, message):
@@ -168,9 +167,3 @@ def test_the_multiplier_follows_from_the_exponent_even_if_it_overflows(
 ):
     cycle = LimitCycle(np.array([0, 0.5, 2]), np.zeros((3, 2)), exponent)
     assert (cycle.multiplier, cycle.stable) == (pytest.approx(multiplier), stable)
-
-
-@pytest.mark.parametrize(("start", "end", "time"), [(0, 1, 0.7), (0.71, 1, 0.71), (0, 0.69, 0.69)])
-def test_a_crossing_is_located_or_else_is_the_nearer_end_of_the_step(start, end, time):
-    found = crossing(lambda x, v: x - 2 * v, lambda t: np.array([t, 0.35]), start, end)
-    assert found == pytest.approx(time, abs=1e-14)

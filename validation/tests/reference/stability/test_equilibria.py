@@ -150,6 +150,12 @@ def test_too_few_starts_for_the_number_of_equilibria_give_a_warning():
     assert caught[0].filename == __file__
 
 
+def test_the_guesses_form_a_latin_hypercube_in_the_box():
+    states = []
+    equilibria(lambda y: states.append(y) or [1, 1], [[2, 10], [-7, -3]], starts=4)
+    assert_allclose(np.sort(states[:4], axis=0).T, [[3, 5, 7, 9], [-6.5, -5.5, -4.5, -3.5]])
+
+
 def test_a_rate_that_comes_close_to_zero_has_no_equilibrium_and_one_that_is_zero_has_a_line():
     assert equilibria(lambda y: y**2 + 1e-9, [[-1, 2]], starts=4) == ()
     with pytest.warns(AccuracyWarning, match="probably more"):

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from vibref import ConvergenceError
 from vibref.oscillators import TracingWarning
 from vibref.stability import Belt, averaged_cycles, energy_per_cycle, limit_cycle
-from vibref.stability._nonsmooth import is_one_kink, nonsmooth_formula, nonsmooth_swing
+from vibref.stability._nonsmooth import breakpoints, is_one_kink, nonsmooth_formula, nonsmooth_swing
 
 SEEDS = st.integers(0, 10**6)
 BUMPS = [  # each of area 1
@@ -108,11 +108,20 @@ def test_a_law_is_classified_by_its_formula(law, kind):
     )
 
 
+def test_every_kink_along_a_harmonic_motion_is_a_breakpoint():
+    """With x = 2 sin θ and v = 6 cos θ, the kinks are at sin θ = -1/2 and cos θ = 5.9 / 6."""
+    formula = nonsmooth_formula(lambda x, v: abs(x + 1) + abs(v - 5.9))
+    angle = np.arccos(5.9 / 6)
+    expected = [angle, 7 * np.pi / 6, 11 * np.pi / 6, 2 * np.pi - angle]
+    assert_allclose(np.sort(breakpoints(formula, 3, 2)), expected)
+
+
 def test_a_cycle_with_a_jump_begins_and_ends_at_rest_and_follows_its_half_ellipses():
     """Without damping the relay only shifts the centre, so each half swing lasts π / ω."""
     formula = nonsmooth_formula(lambda x, v: 0.8 * np.sign(v) - 4 * x)
     times, states, _ = nonsmooth_swing(formula, 1.5, size=1e-3)
     assert (times[0], times[-1], states[-1, 1]) == (0, pytest.approx(np.pi), 0)
+    assert (np.diff(times) > 0).all()
     centre, radius = np.where(times < np.pi / 2, [[-0.2], [1.7]], [[0.2], [2.1]])
     exact = [centre + radius * np.cos(2 * times), -2 * radius * np.sin(2 * times)]
     assert_allclose(states.T, exact, atol=1e-9)
