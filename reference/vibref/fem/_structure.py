@@ -102,7 +102,7 @@ class Structure:
         distances = np.linalg.norm(self.nodes - place, axis=1)
         nearest = int(distances.argmin())
         if distances[nearest] > TOUCHING * self._size:
-            found = self.nodes[nearest].round(9).tolist()
+            found = self.nodes[nearest].tolist()
             raise InputError(f"there is no node at {place.tolist()}: the nearest is at {found}")
         if len(place) == 2 and (distances <= TOUCHING * self._size).sum() > 1:
             raise InputError(f"members cross at {place.tolist()} without a joint: which is meant?")
@@ -239,10 +239,9 @@ class Structure:
     def _transformed(self, change: csr_array) -> "Structure":
         """Return a copy with new dof q, where the present ones are ``change @ q``."""
         motion = csr_array(self._nodal_motion @ change)
-        row_starts = motion.indptr[:-1]
         # A node has a dof of its own if its row holds a single 1.
-        own = (np.diff(motion.indptr) == 1) & (np.append(motion.data, 0)[row_starts] == 1)
-        numbers = np.where(own, np.append(motion.indices, -1)[row_starts], -1)
+        own = (np.diff(motion.indptr) == 1) & (motion.sum(axis=1) == 1)
+        numbers = np.where(own, motion @ np.arange(motion.shape[1]), -1)
         mass, stiffness = (csr_array(change.T @ a @ change) for a in (self.mass, self.stiffness))
         numbering = numbers.reshape(self.numbering.shape).astype(int)
         return replace(self, numbering=numbering, mass=mass, stiffness=stiffness, _motion=motion)

@@ -130,6 +130,7 @@ def test_the_interpolant_has_eight_digits_in_any_units(length, height, shape):
     s = np.r_[np.linspace(0, 1, 212), 0.4217, 0.421705]
     assert_allclose(fit(s * length) / height, shape(s), atol=1e-8)
     assert set(layout.stations) <= set(fit.edges)
+    assert 4e-13 * length < np.diff(fit.edges).min() < np.diff(fit.edges).max() < length / 16
 
 
 @pytest.mark.parametrize("length", [3e-4, 7e3])

@@ -46,7 +46,7 @@ def test_the_exact_matrix_solves_the_wave_equation(port, s):
 def test_the_exact_matrix_holds_at_rest_and_far_out():
     port = TwoPort(Segment(2, 6, 1), terms=3)
     assert_allclose(port.exact_matrix(0), [[-3, 3], [-3, 3]])
-    assert_allclose(port.exact_matrix(-1e4), np.diag([-1e4, 1e4]) * np.sqrt(6))
+    assert_allclose(port.exact_matrix([-1e4, 1e4]), [np.diag([-1e4, 1e4]) * np.sqrt(6)] * 2)
 
 
 @given(segments, maybe, laplace)

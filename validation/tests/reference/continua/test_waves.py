@@ -143,10 +143,10 @@ def test_a_mass_keeps_its_initial_momentum():
 
 @pytest.mark.parametrize("duration", [0.4, 1.4])
 def test_a_mass_that_vibrates_too_fast_gives_a_warning_with_its_true_error(duration):
-    """Until the reflection returns, 2u'' + 6u' + k u = 0 at the end: the rod acts as a damper."""
-    rod = Rod([Segment(3, 12, 3)], points=[Point(0, mass=2, spring=2e4)])
-    t, omega = np.linspace(0, duration, 999), np.sqrt(1e4 - 2.25)
-    exact = 0.03 * np.exp(-1.5 * t) * (np.cos(omega * t) + 1.5 / omega * np.sin(omega * t))
+    """Until the reflection returns, 3u'' + 6u' + k u = 0 at the end: the rod acts as a damper."""
+    rod = Rod([Segment(3, 12, 3)], points=[Point(0, mass=3, spring=3e4)])
+    t, omega = np.linspace(0, duration, 999), np.sqrt(1e4 - 1)
+    exact = 0.03 * np.exp(-t) * (np.cos(omega * t) + np.sin(omega * t) / omega)
 
     def error(samples):
         waves = travelling_waves(rod, duration, lambda x: 0.03, samples=samples)
@@ -155,14 +155,14 @@ def test_a_mass_that_vibrates_too_fast_gives_a_warning_with_its_true_error(durat
     with pytest.warns(AccuracyWarning, match="mass at x = 0 vibrates too fast") as caught:
         true = error(500)
     assert float(str(caught[0].message).split()[-4]) == pytest.approx(true, rel=0.15)
-    assert error(1500) < 0.05 * 0.03
+    assert error(1800) < 0.05 * 0.03
 
 
 def triangle(centre, half_width, height=7e-3):
     return lambda x: height * np.maximum(0, 1 - np.abs(x - centre) / half_width)
 
 
-@pytest.mark.parametrize("centre", [0.025, 1.505])
+@pytest.mark.parametrize("centre", [0.005, 1.505, 2.995])
 def test_a_peak_that_loses_over_five_per_cent_between_samples_gives_a_warning(centre):
     """The samples lie 0.01 m apart, so the nearest are 0.005 m from the peak."""
     rod = Rod([Segment(3, 12, 3)])

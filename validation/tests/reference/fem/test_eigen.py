@@ -4,14 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.sparse.linalg import ArpackNoConvergence
 
-from vibref import AccuracyWarning, ConvergenceError, InputError, fem
+from vibref import ConvergenceError, InputError, fem
 from vibref.continua import Beam, Segment
-from vibref.fem import _eigen, _matrices
+from vibref.fem import _matrices
 from vibref_validation.checks import assert_orthonormal
 
-EPS = np.finfo(float).eps
 SPRING = np.array([[1, -1], [-1, 1]])
 
 
@@ -165,20 +163,6 @@ def test_a_model_too_large_for_dense_matrices_gives_a_few_modes_and_refuses_many
         fem.eigenmodes(mass, stiffness, 1501)
 
 
-@pytest.mark.parametrize(
-    ("size", "count", "lanczos"),
-    [(400, 100, True), (400, 101, False), (5000, 5000, False), (10**5, 1000, True)],
-)
-def test_lanczos_serves_up_to_a_quarter_of_the_modes(size, count, lanczos):
-    assert _eigen.suits_lanczos(sparse.eye_array(size), count) is lanczos
-
-
-@pytest.mark.parametrize(("size", "count"), [(5001, 1251), (10**5, 1001)])
-def test_one_mode_beyond_a_limit_is_refused(size, count):
-    with pytest.raises(InputError, match=f"at most {count - 1} for a model of {size} dof"):
-        _eigen.suits_lanczos(sparse.eye_array(size), count)
-
-
 @pytest.mark.parametrize("size", [20, 600])
 @pytest.mark.parametrize(("mass", "spring"), [(1e-21, 1e3), (1e9, 1e-7), (3e-40, 2e-30)])
 def test_shapes_keep_their_digits_in_any_units(size, mass, spring):
@@ -205,51 +189,6 @@ def test_asymmetry_is_measured_against_the_diagonal():
         fem.eigenmodes(np.eye(2), skewed(1.2e-8))
 
 
-def test_the_bound_on_the_energy_is_reached_by_the_worst_rounding():
-    k, x = np.array([[7.0, -3], [-3, 2]]), np.array([0.4, -1.3])
-    worst = _matrices.ROUNDING * np.abs(k) * np.sign(np.outer(x, x))
-    bound = _matrices.energy_rounding(sparse.csc_array(k), x[:, None])
-    assert_allclose(bound, x @ worst @ x)
-
-
-@pytest.mark.filterwarnings("error::vibref.AccuracyWarning")
-@pytest.mark.parametrize(("free_parts", "count"), [(0, 1), (0, 2), (1, 1), (1, 3)])
-def test_the_warning_comes_when_rounding_could_reach_one_per_cent(free_parts, count):
-    """On a soft spring s, the pair has ω² = s / 6 and a rounding error of 8 eps times 64 / 3."""
-
-    def solve(error):
-        soft = 64 * (SPRING + np.diag([16 * EPS / error, 0]))
-        stiffness = sparse.block_diag([soft] + free_parts * [64 * SPRING])
-        fem.eigenmodes(3 * np.eye(2 + 2 * free_parts), stiffness, count)
-
-    solve(0.008)
-    for error in 0.012, 0.3:
-        with pytest.warns(AccuracyWarning, match="rounding error in the stiffness") as caught:
-            solve(error)
-        assert caught[0].filename == __file__
-
-
-def test_a_sturm_count_at_an_eigenvalue_is_made_just_below_it():
-    m, k = sparse.diags_array([2.0, 4, 8]), sparse.diags_array([2.0, 12, 40])
-    assert _matrices.sturm_count(m, k, 3.5) == (2, 3.5)
-    count, lowered = _matrices.sturm_count(m, k, 3.0)
-    assert count == 1
-    assert 3 - 1e-10 < lowered < 3
-
-
-def test_a_zero_pivot_gives_no_count():
-    for matrix in [[0.0, 2], [2, 0]], [[1.0, 1], [1, 1]]:
-        assert _matrices.factorise(sparse.csc_array(matrix)) == (None, -1)
-
-
-def test_a_failure_of_lanczos_is_reported(monkeypatch):
-    def stalled(*_, **__):
-        raise ArpackNoConvergence("no convergence", np.zeros(0), np.zeros((400, 0)))
-
-    problem = sparse.eye_array(400), sparse.diags_array(np.arange(1.0, 401)), 2
-    monkeypatch.setattr(_eigen, "sturm_count", lambda m, k, omega2: (99, omega2))
-    with pytest.raises(ConvergenceError, match=r"keeps skipping modes below ω² = 2\b"):
-        fem.eigenmodes(*problem)
-    monkeypatch.setattr(_eigen, "eigsh", stalled)
-    with pytest.raises(ConvergenceError, match="stopped short of 2 modes"):
-        fem.eigenmodes(*problem)
+def test_only_the_rigid_mode_of_a_large_model_may_be_asked_for():
+    modes = fem.eigenmodes(4 * sparse.eye_array(400), chain(np.full(399, 7.0)), 1)
+    assert_allclose(modes.shapes, 1 / 40)

@@ -9,6 +9,7 @@ from vibref import InputError, fem
 from vibref.continua import Beam, Point, Rod, Segment, natural_frequencies
 from vibref_validation.checks import assert_order
 
+pytestmark = pytest.mark.filterwarnings("error::vibref.AccuracyWarning")
 SECTION = fem.Section(youngs_modulus=200, density=3, area=0.5, second_moment=0.002)
 sizes, angles = st.floats(0.5, 2), st.floats(-np.pi, np.pi)
 
@@ -145,7 +146,7 @@ def test_supports_masses_and_springs_act_on_their_own_dof():
     held = free.supported((0.5, 0), "y").supported((0.5, 0), "y", "rotation")
     assert held.numbering.tolist() == [[0, 1, 2], [3, -1, -1], [4, 5, 6]]
     assert held.elements.tolist() == [[0, 1], [1, 2]]
-    assert held.dof((0, 0), "x") == 0
+    assert [held.dof((0, 0), "x"), held.dof((1, 0), "y")] == [0, 5]
     loaded = held.attached((1, 0), "y", mass=3).attached((0, 0), "rotation", spring=7)
     assert_allclose((loaded.mass - held.mass).toarray(), np.diag(3 * np.eye(7)[5]))
     assert_allclose((loaded.stiffness - held.stiffness).toarray(), np.diag(7 * np.eye(7)[2]))

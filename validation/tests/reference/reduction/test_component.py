@@ -3,9 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.sparse import csc_array
 
 from tests.reference.reduction.frames import assert_close, assert_same_span, frames, spectrum
-from vibref import InputError, fem, reduction
+from vibref import ConvergenceError, InputError, fem, reduction
+from vibref.continua import Beam, Segment
+from vibref.reduction import _selection
 from vibref_validation.checks import assert_orthonormal
 
 ENDS = st.sampled_from([(0,), (0, -1)])
@@ -143,12 +146,43 @@ def test_a_kept_mode_may_have_a_node_on_the_boundary():
     assert_allclose(part.residual_flexibility_modes(second).T, [[0.5, 1, 0.5]])
 
 
-@pytest.mark.parametrize("unit", [3e-9, 7e12])
+@pytest.mark.parametrize("unit", [3e-29, 7e32])
 def test_an_interior_that_only_rounding_holds_is_a_hidden_mechanism(unit):
+    """The other dof are sound, although their units make them look far softer or stiffer."""
+
     def component(spring):
-        stiffness = unit * np.array([[5, 0, 0], [0, 1 + spring, -3], [0, -3, 9]])
-        return reduction.Component(np.eye(3), stiffness, [0])
+        stiffness = np.diag([5, 1 + spring, 9, *np.geomspace(1e-40, 1e40, 30)])
+        stiffness[1, 2] = stiffness[2, 1] = -3
+        return reduction.Component(np.eye(33), unit * stiffness, [0])
 
     assert component(1e-13).rigid_count == 0
     with pytest.raises(InputError, match="dof 1 still moves without strain"):
         component(2e-15)
+
+
+@pytest.mark.parametrize("unit", [3e-19, 7e22])
+def test_a_rigid_rotation_needs_inertia(unit):
+    """A free beam with a mass in its middle, and a far smaller one at an end."""
+    beam = fem.discretise(Beam([Segment(3, 7, 5)]), 2)
+
+    def component(end_mass):
+        masses = unit * np.diag([end_mass, 0, 1, 0, 0, 0])
+        return reduction.Component(masses, beam.stiffness, [0, 4], supports=[0, 4])
+
+    assert component(1e-11).rigid_count == 2
+    with pytest.raises(InputError, match="neither stiffness nor mass"):
+        component(1e-15)
+
+
+def test_a_first_frequency_that_rounding_hides_is_refused():
+    mass, free = csc_array(np.eye(2)), csc_array([[1.0, -1], [-1, 1]])
+    with pytest.raises(InputError, match="nearly a mechanism"):
+        _selection.kept_modes(mass, free, None, np.zeros((2, 0)), 2, None)
+
+
+def test_a_count_that_fails_means_no_modes_only_far_below_the_spectrum(monkeypatch):
+    monkeypatch.setattr(_selection, "sturm_count", lambda m, k, omega2: (-1, omega2))
+    mass, stiffness = csc_array([[3e4]]), csc_array([[3e4 * 49e9]])
+    assert _selection._count_below(mass, stiffness, 6.9) == 0
+    with pytest.raises(ConvergenceError, match=r"below 7\.1 rad/s cannot be counted"):
+        _selection._count_below(mass, stiffness, 7.1)

@@ -137,3 +137,15 @@ def test_a_mode_must_stand_out_from_the_noise(residue, determined):
     response *= 1 + 0.02 * (-1) ** np.arange(400)
     with nullcontext() if determined else pytest.warns(AccuracyWarning, match="not determine"):
         reduction.fit_modes(OMEGA, response, 2)
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1e12])
+def test_modes_over_five_decades_are_found_in_any_units(unit):
+    omega, natural = np.geomspace(0.3, 3e5, 300), np.array([1, 7, 90, 2e3, 1e5])
+    fit = reduction.fit_modes(omega, receptance(omega, natural, 0.03, unit * natural**2), 5)
+    assert_allclose([fit.frequencies, fit.residues], [natural, unit * natural**2], rtol=1e-6)
+
+
+def test_a_response_that_is_mostly_zero_gives_a_warning():
+    with pytest.warns(AccuracyWarning, match="the fit misses"):
+        reduction.fit_modes(OMEGA[::8], (RESPONSE * (OMEGA < 150))[::8], 1)

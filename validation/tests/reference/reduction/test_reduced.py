@@ -160,7 +160,7 @@ def test_lumped_masses_with_massless_rotations(reduce, count):
 
 def test_macneal_s_model_of_no_modes_is_a_spring():
     spring = macneal(Component(np.eye(2), [[2, -1], [-1, 2]], [0]), 0).with_modal_damping(0.1)
-    assert spring.modes().eigenvalues.size == 0
+    assert (spring.modes().eigenvalues.shape, spring.modes().shapes.shape) == ((0,), (1, 0))
     assert spring.frequency_response(7).item() == pytest.approx(2 / 3)
 
 
@@ -260,3 +260,10 @@ def test_coupling_numbers_the_boundary_dof_in_the_order_of_their_labels():
     whole = reduction.couple([part] * 3, [[None, "a"], ["b", "a"], ["a", "b"]])
     assert [rows.tolist() for rows in whole.locations] == [[0, 1, 3], [2, 1, 4], [1, 2, 5]]
     assert (whole.boundary_count, whole.components) == (3, (part,) * 3)
+
+
+@pytest.mark.parametrize("unit", [3e-14, 7e15])
+def test_a_motion_over_ten_million_times_faster_than_the_slowest_counts_as_massless(unit):
+    for mass, count in (2e-13, 2), (2e-15, 1):
+        model = reduction.Reduced(np.diag([2, mass]), np.zeros((2, 2)), unit * np.eye(2), 1, None)
+        assert len(model.modes().eigenvalues) == count

@@ -122,7 +122,7 @@ def test_a_dashpot_gives_a_warning_with_the_true_error_of_the_modal_sum(count):
 
     with pytest.warns(AccuracyWarning, match="not proportional.* at 0.2 rad/s") as caught:
         true = error(8.0)
-    assert caught[0].filename == __file__
+    assert (caught[0].filename, caught[0].lineno) == (__file__, error.__code__.co_firstlineno + 2)
     stated = float(str(caught[0].message).split("about ")[1].split("%")[0]) / 100
     assert stated == pytest.approx(true, rel=0.15)
     error(8.0 * 0.008 / true)

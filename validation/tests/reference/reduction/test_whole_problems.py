@@ -1,6 +1,7 @@
 """Reduced models of drawn frames against the whole frame, down to very low frequencies."""
 
 import numpy as np
+import pytest
 import scipy.linalg
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -37,9 +38,11 @@ def test_any_reduced_frame_in_any_units_responds_as_the_sum_of_all_its_modes(dra
     assert_allclose((found - exact) / np.outer(sizes, sizes), 0, atol=1e-6 + 1e-2 * ratio**3)
 
 
-def test_coupled_parts_that_float_move_as_one_mass_however_slowly_they_are_shaken():
-    chain = np.array([[1, -1, 0], [-1, 2, -1], [0, -1, 1]]) * 1e7 / 3
-    part = reduction.Component(np.diag([1, 2, 0.7]), chain, [0, 2], damping=1e-4 * chain)
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e9])
+def test_coupled_parts_that_float_move_as_one_mass_however_slowly_they_are_shaken(unit):
+    chain = np.array([[1, -1, 0], [-1, 2, -1], [0, -1, 1]]) * 1e7 / 3 * unit**2
+    part = reduction.Component(np.diag([1, 2, 0.7]), chain, [0, 2], damping=1e-4 / unit * chain)
     parts = [reduction.craig_bampton(part, 0), reduction.free_interface(part, 0)]
-    whole, omegas = reduction.couple(parts, [[None, "a"], ["a", None]]), np.geomspace(1e-9, 0.01, 8)
-    assert_allclose(whole.frequency_response(omegas)[:, 2, 0], -1 / (7.4 * omegas**2), rtol=1e-9)
+    whole = reduction.couple(parts, [[None, "a"], ["a", None]])
+    for omega in unit * np.geomspace(1e-9, 0.01, 8):
+        assert_allclose(whole.frequency_response(omega)[0, 2, 0], -1 / (7.4 * omega**2), rtol=1e-9)
