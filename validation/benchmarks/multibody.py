@@ -8,6 +8,7 @@ of three nodes at its steps, from which v / l is interpolated to every degree.
 
 import sys
 import time
+import warnings
 from itertools import product
 from pathlib import Path
 
@@ -15,7 +16,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from threadpoolctl import threadpool_limits
 
-from vibref import multibody
+from vibref import AccuracyWarning, multibody
 from vibref_exercises.meijers import flexible_slider_crank as rod
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -40,6 +41,7 @@ def seconds(function, setting):
 
 
 def main():
+    warnings.simplefilter("ignore", AccuracyWarning)  # the coarsest settings are meant to fail
     converged = peer.deflection(32, 7200, turns=1)[::20]
     print(f"Exudyn with 32 elements: the first peak is {converged.max():.6f}")
     steps, tolerances = (360, 480, 600, 720, 1440), (1e-2, 1e-3, 1e-4)

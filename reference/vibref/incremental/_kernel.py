@@ -1,89 +1,154 @@
-"""The compiled steps of the incremental scheme."""
+"""The compiled steps of the incremental scheme.
+
+With the change Δv of the velocities as the unknown, a step of the θ method, Danias (5.1), is
+
+    (M + θ²h²K) Δv = h (f − K x − θh K v),    Δx = h (v + θ Δv).
+
+M and K are those of linear frame elements, rotated to the links' angles at the start of the step.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vibref._compiled import cached
+from vibref._compiled import cached, inner
 from vibref._types import Array, Indices
 
-LARGEST_MOVE = 0.5  # of a link's end in one step, over the link's length
+LARGEST_MOVE = 0.5  # of one end of a link against the other in a step, over the link's length
+
+
+class Frame(NamedTuple):
+    """A linkage as arrays."""
+
+    ends: Indices  # the six coordinates of each link
+    masses: Array  # the 6 × 6 matrices of each link in its own axes
+    stiffnesses: Array
+    lengths: Array  # of the links at the start
+    angles: Array
+    initial: Array  # the coordinates at the start
+    point_masses: Array  # on each coordinate
+    springs: Array
+    free: NDArray[np.bool_]
+
+
+class State(NamedTuple):
+    """A linkage at the end of a step."""
+
+    x: Array
+    v: Array
+    angles: Array  # of the links, counting whole turns
+    bending: Array  # the rotations against the links, which the published scheme carries over
 
 
 @cached
 def advance(
-    ends: Indices,
-    matrices: Array,
-    shape: Array,
-    drawn: Array,
-    lumps: Array,
-    free: NDArray[np.bool_],
-    forces: Array,
-    h: float,
-    theta: float,
-    published: bool,
-    state: Array,
-    angles: Array,
-    out: Array,
+    frame: Frame, forces: Array, h: float, theta: float, published: bool, state: State, out: Array
 ) -> tuple[int, int]:
-    """A step for each row of ``forces``. Returns the steps taken, and the link at fault or -1.
+    """Take a step for each row of ``forces``, and store x, v and the angles as a row of ``out``.
 
-    Equation (5.1) is solved as (M + θ²h²K) Δv = h (f − K x − θhKv). ``matrices`` holds each link's
-    M and K in its own frame, ``shape`` the links' first lengths and angles, and ``lumps`` the point
-    masses and springs. ``state`` holds x, v and the rotations that the published scheme keeps.
+    Returns the number of steps taken, and the link that moved too far in the next one, or -1.
     """
-    n = len(drawn)
-    x, v, kept = state[0], state[1], state[2]
-    matrix, right, move = np.zeros((n, n)), np.zeros(n), np.zeros(n)
-    turn, local = np.zeros((6, 6)), np.zeros(6)
+    n, x, v = len(frame.initial), state.x, state.v
+    matrix, change, move = np.zeros((n, n)), np.zeros(n), np.zeros(n)
+    rotation, local = np.zeros((6, 6)), np.zeros(6)
+    lead = 0.0 if published else theta * h  # the published springs lag, as a part of the load
     for step in range(len(forces)):
         matrix.fill(0.0)
-        ahead = 0.0 if published else theta * h  # the published springs lag, as part of the load
         for i in range(n):
-            matrix[i, i] = lumps[0, i] + ahead**2 * lumps[1, i]
-            right[i] = h * (forces[step, i] - lumps[1, i] * (x[i] - drawn[i] + ahead * v[i]))
-        for link in range(len(ends)):
-            at, cos, sin = ends[link], np.cos(angles[link]), np.sin(angles[link])
-            for i in range(0, 6, 3):
-                turn[i, i] = turn[i + 1, i + 1] = cos
-                turn[i, i + 1], turn[i + 1, i], turn[i + 2, i + 2] = sin, -sin, 1.0
-                bend = x[at[i + 2]] - (angles[link] - shape[1, link])
-                local[i], local[i + 1], local[i + 2] = 0, 0, kept[at[i + 2]] if published else bend
-            if not published:
-                local[3] = np.hypot(x[at[3]] - x[at[0]], x[at[4]] - x[at[1]]) - shape[0, link]
-            for i in range(6):
-                for j in range(6):
-                    local[i] += theta * h * turn[i, j] * v[at[j]]
-            for a in range(6):
-                for b in range(6):
-                    stiffness = matrices[link, 1, a, b]
-                    entry = matrices[link, 0, a, b] + (theta * h) ** 2 * stiffness
-                    for i in range(a // 3 * 3, a // 3 * 3 + 3):
-                        right[at[i]] -= h * turn[a, i] * stiffness * local[b]
-                        for j in range(b // 3 * 3, b // 3 * 3 + 3):
-                            matrix[at[i], at[j]] += turn[a, i] * entry * turn[b, j]
-        for k in range(n):  # Gauss's elimination, which a positive definite matrix allows unpivoted
-            for i in range(k + 1, n):
-                if free[k] and matrix[i, k] != 0:
-                    ratio = matrix[i, k] / matrix[k, k]
-                    right[i] -= ratio * right[k]
-                    for j in range(k + 1, n):
-                        matrix[i, j] -= ratio * matrix[k, j]
-        for k in range(n - 1, -1, -1):
-            for j in range(k + 1, n):
-                right[k] -= matrix[k, j] * right[j]
-            right[k] = right[k] / matrix[k, k] if free[k] else 0.0
-            move[k] = kept[k] + h * (v[k] + theta * right[k])
-            out[step, k], out[step, n + k] = x[k] + move[k], v[k] + right[k]
-            x[k], v[k] = out[step, k], out[step, n + k]
-        for link in range(len(ends) - 1, -1, -1):  # so that a weld follows its first link
-            at, cos, sin = ends[link], np.cos(angles[link]), np.sin(angles[link])
-            reach = np.hypot(move[at[3]] - move[at[0]], move[at[4]] - move[at[1]])
-            if not reach <= LARGEST_MOVE * shape[0, link]:
+            matrix[i, i] = frame.point_masses[i] + lead**2 * frame.springs[i]
+            spring = frame.springs[i] * (x[i] - frame.initial[i] + lead * v[i])
+            change[i] = h * (forces[step, i] - spring)
+        for link in range(len(frame.ends)):
+            _deformation(frame, state, link, published, local)
+            _add_link(frame, state, link, h, theta, local, rotation, matrix, change)
+        _solve(matrix, change, frame.free)
+        for i in range(n):
+            move[i] = state.bending[i] + h * (v[i] + theta * change[i])
+            out[step, i], out[step, n + i] = x[i] + move[i], v[i] + change[i]
+            x[i], v[i] = out[step, i], out[step, n + i]
+        for link in range(len(frame.ends) - 1, -1, -1):  # so that a weld follows its first link
+            if not _rotate_link(frame, state, link, published, move):
                 return step, link
-            dx, dy = x[at[3]] - x[at[0]], x[at[4]] - x[at[1]]
-            swing = np.arctan2(cos * dy - sin * dx, cos * dx + sin * dy)
-            angles[link] = out[step, 2 * n + link] = angles[link] + swing
-            for i in range(2, 6, 3):
-                if published and free[at[i]]:
-                    kept[at[i]] = move[at[i]] - swing
+            out[step, 2 * n + link] = state.angles[link]
     return len(forces), -1
+
+
+@inner
+def _deformation(frame: Frame, state: State, link: int, published: bool, local: Array) -> None:
+    """Fill ``local`` with the displacements in a link's own axes with which a step begins.
+
+    The published scheme keeps only the rotations, and so forgets the stretch.
+    """
+    at, x = frame.ends[link], state.x
+    local.fill(0.0)
+    for i in range(2, 6, 3):
+        against_link = x[at[i]] - (state.angles[link] - frame.angles[link])
+        local[i] = state.bending[at[i]] if published else against_link
+    if not published:
+        local[3] = np.hypot(x[at[3]] - x[at[0]], x[at[4]] - x[at[1]]) - frame.lengths[link]
+
+
+@inner
+def _add_link(
+    frame: Frame,
+    state: State,
+    link: int,
+    h: float,
+    theta: float,
+    local: Array,
+    rotation: Array,
+    matrix: Array,
+    rhs: Array,
+) -> None:
+    """Add a link with these ``local`` displacements to the equations. ``rotation`` is workspace."""
+    at, cos, sin = frame.ends[link], np.cos(state.angles[link]), np.sin(state.angles[link])
+    for i in range(0, 6, 3):
+        rotation[i, i] = rotation[i + 1, i + 1] = cos
+        rotation[i, i + 1], rotation[i + 1, i], rotation[i + 2, i + 2] = sin, -sin, 1.0
+    for i in range(6):
+        for j in range(6):
+            local[i] += theta * h * rotation[i, j] * state.v[at[j]]
+    for a in range(6):
+        for b in range(6):
+            stiffness = frame.stiffnesses[link, a, b]
+            entry = frame.masses[link, a, b] + (theta * h) ** 2 * stiffness
+            for i in range(a // 3 * 3, a // 3 * 3 + 3):  # the rotation has a block for each end
+                rhs[at[i]] -= h * rotation[a, i] * stiffness * local[b]
+                for j in range(b // 3 * 3, b // 3 * 3 + 3):
+                    matrix[at[i], at[j]] += rotation[a, i] * entry * rotation[b, j]
+
+
+@inner
+def _solve(matrix: Array, rhs: Array, free: NDArray[np.bool_]) -> None:
+    """Replace ``rhs`` by the solution for the free coordinates, and by 0 for the others.
+
+    The matrix is positive definite, so Gaussian elimination needs no pivoting.
+    """
+    n = len(rhs)
+    for k in range(n):
+        for i in range(k + 1, n):
+            if free[k] and matrix[i, k] != 0:
+                multiplier = matrix[i, k] / matrix[k, k]
+                rhs[i] -= multiplier * rhs[k]
+                for j in range(k + 1, n):
+                    matrix[i, j] -= multiplier * matrix[k, j]
+    for k in range(n - 1, -1, -1):
+        for j in range(k + 1, n):
+            rhs[k] -= matrix[k, j] * rhs[j]
+        rhs[k] = rhs[k] / matrix[k, k] if free[k] else 0.0
+
+
+@inner
+def _rotate_link(frame: Frame, state: State, link: int, published: bool, move: Array) -> bool:
+    """Turn a link's axes to its new chord. Returns whether its ``move`` was small enough."""
+    at, x = frame.ends[link], state.x
+    relative = np.hypot(move[at[3]] - move[at[0]], move[at[4]] - move[at[1]])
+    cos, sin = np.cos(state.angles[link]), np.sin(state.angles[link])
+    dx, dy = x[at[3]] - x[at[0]], x[at[4]] - x[at[1]]
+    turn = np.arctan2(cos * dy - sin * dx, cos * dx + sin * dy)
+    state.angles[link] += turn
+    for i in range(2, 6, 3):
+        if published and frame.free[at[i]]:
+            state.bending[at[i]] = move[at[i]] - turn
+    return bool(relative <= LARGEST_MOVE * frame.lengths[link])

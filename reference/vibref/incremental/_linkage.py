@@ -41,7 +41,7 @@ class Linkage:
     links : mapping of str to Link
         The links by name.
     fixed : sequence of str, optional
-        The coordinates that are held.
+        The coordinates that are fixed.
     welded : sequence of str, optional
         The nodes at which the links are joined rigidly.
     springs : mapping of str to float, optional
@@ -77,8 +77,8 @@ class Linkage:
                 _require.real(f"the {kind} on {name}", value, "[0, inf)")
 
     def ends(self, name: str) -> list[str]:
-        """Return the names of a link's six coordinates: x, y and the rotation at each end."""
-        link = self.links[name]
+        """Return the six coordinates of the link ``name``: x, y and the rotation at each end."""
+        link = self.links[_require.one_of("link", name, self.links)]
         return [
             coordinate
             for node in (link.first, link.second)

@@ -1,11 +1,11 @@
-"""Linear finite elements in frames that are renewed after every step: Danias 5.1 and 5.3."""
+"""Linear finite elements in axes that turn with the links after every step: Danias 5.1 and 5.3."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,11 @@ from vibref import ConvergenceError, InputError, _require, fem
 from vibref._pointwise import tabulated
 from vibref._types import Array
 from vibref.incremental._linkage import Linkage
-from vibref.incremental._sampling import warn_of_missed_pulses
+from vibref.incremental._sampling import warn_of_sampling_errors
 from vibref.incremental._theta import MOST_STEPS, MOST_VALUES
+
+if TYPE_CHECKING:
+    from vibref.incremental._kernel import Frame
 
 CHUNK = 20_000  # steps in one compiled call
 
@@ -81,6 +84,11 @@ def simulate(
     Response
         The histories, from t = 0.
 
+    Warns
+    -----
+    AccuracyWarning
+        If the steps miss a pulse in a load, or alias a sinusoid in it.
+
     Examples
     --------
     >>> from vibref.fem import Section
@@ -98,37 +106,26 @@ def simulate(
     count = _require.whole("count", count, 1, MOST_STEPS)
     every = _require.whole("every", every, 1 + 3 * count * len(names) // MOST_VALUES, count)
     published = _require.one_of("scheme", scheme, ["corrected", "published"]) == "published"
-    loaded = [names.index(_require.one_of("coordinate", name, names)) for name in loads]
-    ends = np.array([[names.index(n) for n in linkage.ends(link)] for link in linkage.links])
-    drawn, lumps = np.zeros(len(names)), np.zeros((2, len(names)))
-    for node, place in linkage.nodes.items():
-        both = [names.index(f"{node}.x"), names.index(f"{node}.y")]
-        drawn[both], lumps[0, both] = place, linkage.masses.get(node, 0.0)
-    lumps[1] = [linkage.springs.get(name, 0.0) for name in names]
-    chords = (drawn[ends[:, 3:5]] - drawn[ends[:, :2]]) @ np.array([1, 1j])
-    shape = np.array([np.abs(chords), np.angle(chords)])
-    sections = (link.section for link in linkage.links.values())
-    elements = list(map(fem.frame_element, shape[0], sections))
-    matrices = np.array([[element.mass, element.stiffness] for element in elements])
-    free = np.array([name not in linkage.fixed for name in names])
-
     for name, load in loads.items():
+        _require.one_of("coordinate", name, names)
+        if not callable(load):
+            raise InputError(f"the load on {name} must be a function of time")
         values = partial(_sampled, name, load)
-        warn_of_missed_pulses(f"the load on {name}", load, values, h, count, theta)
-    state, angles = np.array([drawn, 0 * drawn, 0 * drawn]), shape[1].copy()
-    rows, taken = [np.r_[drawn, 0 * drawn, angles][None]], 0
-    while taken < count:
+        warn_of_sampling_errors(f"the load on {name}", load, values, h, count, theta)
+
+    frame = _as_arrays(linkage)
+    x = frame.initial.copy()
+    state = _kernel.State(x, np.zeros_like(x), frame.angles.copy(), np.zeros_like(x))
+    rows, taken, link = [np.r_[state.x, state.v, state.angles][None]], 0, -1
+    while taken < count and link < 0:
         numbers = np.arange(taken, min(count, taken + CHUNK))
         forces = np.zeros((len(numbers), len(names)))
-        for column, (name, load) in zip(loaded, loads.items(), strict=True):
-            forces[:, column] = _sampled(name, load, (numbers + theta) * h)[:, 0]
+        for name, load in loads.items():
+            forces[:, [names.index(name)]] = _sampled(name, load, (numbers + theta) * h)
         out = np.zeros((len(numbers), rows[0].size))
-        model = ends, matrices, shape, drawn, lumps, free
-        done, link = _kernel.advance(*model, forces, h, theta, published, state, angles, out)
+        done, link = _kernel.advance(frame, forces, h, theta, published, state, out)
         rows.append(out[:done][(numbers[:done] + 1) % every == 0])
         taken += done
-        if link >= 0:
-            break
     table, n = np.concatenate(rows).T, len(names)
     response = Response(
         h * every * np.arange(table.shape[1], dtype=float),
@@ -145,10 +142,33 @@ def simulate(
     return response
 
 
+def _as_arrays(linkage: Linkage) -> Frame:
+    from vibref.incremental._kernel import Frame
+
+    names = linkage.coordinates
+    ends = np.array([[names.index(name) for name in linkage.ends(link)] for link in linkage.links])
+    initial, point_masses = np.zeros(len(names)), np.zeros(len(names))
+    for node, position in linkage.nodes.items():
+        both = [names.index(f"{node}.x"), names.index(f"{node}.y")]
+        initial[both], point_masses[both] = position, linkage.masses.get(node, 0.0)
+    chords = (initial[ends[:, 3:5]] - initial[ends[:, :2]]) @ np.array([1, 1j])
+    sections = (link.section for link in linkage.links.values())
+    elements = list(map(fem.frame_element, np.abs(chords), sections))
+    return Frame(
+        ends=ends,
+        masses=np.array([element.mass for element in elements]),
+        stiffnesses=np.array([element.stiffness for element in elements]),
+        lengths=np.abs(chords),
+        angles=np.angle(chords),
+        initial=initial,
+        point_masses=point_masses,
+        springs=np.array([linkage.springs.get(name, 0.0) for name in names], dtype=float),
+        free=np.array([name not in linkage.fixed for name in names]),
+    )
+
+
 def _sampled(name: str, load: Callable[[Array], ArrayLike], times: Array) -> Array:
-    """A load at these times, as a column."""
-    if not callable(load):
-        raise InputError(f"the load on {name} must be a function of time")
+    """Evaluate a load at these times, as a column."""
 
     def read(given: ArrayLike) -> Array:
         values = _require.array(f"the load on {name}", given)

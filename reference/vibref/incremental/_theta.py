@@ -1,4 +1,4 @@
-"""The two-point method for A z' + B z = p: Danias 5.2."""
+"""The θ method, which Danias calls the two-point method, for A z' + B z = p."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array
-from vibref.incremental._sampling import warn_of_missed_pulses
+from vibref.incremental._sampling import warn_of_sampling_errors
 
-MOST_VALUES = 50_000_000
+MOST_VALUES = 50_000_000  # in a result
 MOST_STEPS = 5_000_000
+MOST_UNKNOWNS = 5000
+SINGULAR = 1e-15  # a pivot below this part of its column is only rounding error
 
 Given = ArrayLike | Callable[[float], ArrayLike]
 
@@ -87,23 +89,25 @@ def theta_method(
     from scipy.linalg import lapack
 
     z = _require.array("initial", initial, (None,))
-    n = _require.whole("the length of initial", len(z), 1, 5000)
+    n = _require.whole("the length of initial", len(z), 1, MOST_UNKNOWNS)
     h, theta = _require.positive("step", step), _require.real("theta", theta, "[0, 1]")
     count = _require.whole("count", count, 0, min(MOST_STEPS, MOST_VALUES // n))
     a_at, b_at = _in_time("a", a, (n, n)), _in_time("b", b, (n, n))
     load_at = _in_time("load", np.zeros(n) if load is None else load, (n,))
     if callable(load) and count:
-        warn_of_missed_pulses("load", load, lambda t: np.array([*map(load_at, t)]), h, count, theta)
+        warn_of_sampling_errors(
+            "load", load, lambda t: np.array([*map(load_at, t)]), h, count, theta
+        )
     states, factors = np.empty((count + 1, n)), None
     states[0] = z
     with np.errstate(over="ignore", invalid="ignore"):
         for i in range(count):
             t = (i + theta) * h
             if factors is None or callable(a) or callable(b):
-                stiffness = b_at(t)
-                factors = _factorised(a_at(t) / h + theta * stiffness, t)
+                b_now = b_at(t)
+                factors = _factorised(a_at(t) / h + theta * b_now, t)
             lu, pivots, rows = factors
-            z = z + lapack.dgetrs(lu, pivots, rows * (load_at(t) - stiffness @ z))[0]
+            z = z + lapack.dgetrs(lu, pivots, rows * (load_at(t) - b_now @ z))[0]
             if not np.isfinite(z).all():
                 raise ConvergenceError(f"the solution overflows at t = {t:.6g}", states[: i + 1])
             states[i + 1] = z
@@ -111,6 +115,7 @@ def theta_method(
 
 
 def _in_time(name: str, given: Given, shape: tuple[int, ...]) -> Callable[[float], Array]:
+    """Return a function of time that gives a checked array, for a function or a constant."""
     if callable(given):
         return lambda t: _require.array(f"{name} at t = {t:.6g}", given(t), shape)
     constant = _require.array(name, given, shape)
@@ -118,13 +123,13 @@ def _in_time(name: str, given: Given, shape: tuple[int, ...]) -> Callable[[float
 
 
 def _factorised(matrix: Array, time: float) -> tuple[Any, Any, Array]:
-    """The LU factors of the matrix with its rows scaled, the pivots, and those scales."""
+    """Return the LU factors of the matrix with its rows scaled, the pivots, and those scales."""
     from scipy.linalg import lapack
 
     rows = 1 / np.where(matrix.any(axis=1), np.abs(matrix).max(axis=1), 1.0)
     scaled = rows[:, None] * matrix
     lu, pivots, _ = lapack.dgetrf(scaled)
-    lost = np.abs(np.diag(lu)) <= 1e-15 * np.abs(scaled).max(axis=0)
-    if lost.any():
-        raise InputError(f"A/h + θB is singular at t = {time:.6g}, in z[{lost.argmax()}]")
+    singular = np.abs(np.diag(lu)) <= SINGULAR * np.abs(scaled).max(axis=0)
+    if singular.any():
+        raise InputError(f"A/h + θB is singular at t = {time:.6g}, in z[{singular.argmax()}]")
     return lu, pivots, rows

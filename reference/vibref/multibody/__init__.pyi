@@ -5,8 +5,8 @@ from ._equations import Mobility as Mobility
 from ._equations import Strains as Strains
 from ._equations import equations_of_motion as equations_of_motion
 from ._equations import mobility as mobility
-from ._equations import natural_frequencies as natural_frequencies
 from ._equations import strains_at as strains_at
+from ._frequencies import natural_frequencies as natural_frequencies
 from ._histories import pulse as pulse
 from ._histories import steady as steady
 from ._kinematics import inverse_dynamics as inverse_dynamics

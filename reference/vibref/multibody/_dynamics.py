@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from vibref import AccuracyWarning, ConvergenceError, _require
+from vibref import ConvergenceError, _require
 from vibref._types import Array
-from vibref.multibody import _kernel
+from vibref.multibody._accuracy import ElasticModes, warn_of_hidden_errors
 from vibref.multibody._assembly import Values, assemble
-from vibref.multibody._lost import warn_of_lost_vibration
+from vibref.multibody._histories import find_jumps
+from vibref.multibody._kernel._arrays import DISPLACEMENT, NEXT_STEP, TIME, Modes, Simulation
+from vibref.multibody._kernel._radau import SHORTEST_STEP, STEPS_PER_CALL, advance
 from vibref.multibody._mechanism import Mechanism
 from vibref.multibody._model import STUCK, Model
-from vibref.multibody._motion import Motion, apply, reduced_mass
-from vibref.multibody._room import Room
+from vibref.multibody._motion import Motion
+from vibref.multibody._workspace import Workspace
 
-MOST_ROUNDS = 500  # of 2000 steps, beyond one step for each time and each piece of a history
+MOST_STEPS = 1_000_000  # beyond those that the times and the histories call for
+RESTART = 3.0  # ωh of the fastest mode in the first step after a discontinuity
+STEPS_PER_RESTART = 20  # enough to grow from the shortest step after a discontinuity
+FIRST_STEP, LEAST_PROGRESS = 1e-3, 1e-10  # as fractions of the span of time
+# A position is nearly singular if its sensitivity is ten times that at the start, within these
+# bounds. It is singular if the pseudo-inverse of the scaled Jacobian has so large an entry.
+NEARLY_SINGULAR, SINGULAR_INVERSE = (1e3, 1e5), 1e6
+POSITION_CONFLICT, RATE_CONFLICT = 1e-7, 1e-3  # the residuals that show a redundant strain to bind
 
 
 def simulate(
@@ -28,30 +35,36 @@ def simulate(
     rates: Values = None,
     tolerance: float = 1e-8,
 ) -> Motion:
-    """Integrate the equations of motion, (4.38) with rigid links or (4.41) with flexible ones.
+    """Integrate the equations of motion: Meijers (4.38) for rigid links, (4.41) for flexible ones.
 
     The steps are those of the Radau IIA method, taken on the equivalent form (4.27), so stiff links
-    cost little and held strains cannot drift. Within a step the motion is interpolated.
+    cost little and the constraints cannot drift. Within a step the motion is interpolated.
 
     Parameters
     ----------
-    mechanism
-        With its loads and drives. No pulse, step or kink in them is passed over.
-    times
+    mechanism : Mechanism
+        The model, with its loads and drives. No pulse, step or kink in them is passed over.
+    times : array_like, shape (instants,)
         The instants of the result in s, ascending. The motion begins at the first.
-    start, rates
-        Strains or coordinates at the first time, and their rates, by name. Otherwise the mechanism
-        starts as drawn, and moves only as its drives demand, with its links undeformed if it can.
-    tolerance
-        A bound on each step's estimated position error, as a fraction of the largest displacement
-        so far, or of the mechanism's size if that is less. A vibration that stays below it, and is
-        too fast for the ``times`` to show, is damped out. If the start or a jump in a load set it
-        off, and it carries a quarter of a stress, an AccuracyWarning says so.
+    start, rates : mapping of str to float, optional
+        Values of strains or coordinates at the first time, and of their rates, by name. Otherwise
+        the mechanism starts in its reference position, and moves only as its drives demand, with
+        its links undeformed if it can.
+    tolerance : float, optional
+        A bound on each step's estimated error in position, as a fraction of the largest
+        displacement so far, or of the mechanism's size if that is less.
 
     Returns
     -------
     Motion
-        Positions, velocities, accelerations and stresses at the ``times``.
+        The positions, velocities, accelerations and stresses at the ``times``.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the steps damp out a vibration that carries a tenth of a stress, as they do when it is
+        below the tolerance and too fast for the ``times`` to show. Also if the motion, or the
+        strain of a very stiff link, is so small that rounding spoils it.
 
     Examples
     --------
@@ -65,113 +78,131 @@ def simulate(
     """
     tolerance = _require.real("tolerance", tolerance, "[1e-13, 1e-2]")
     model = Model(mechanism, times)
-    state = np.array([*assemble(model, start, rates), 0 * model.drawn])
-    room, stops = Room(model, state[0]), model.histories.stops(tolerance)
-    reduced_mass(model, model.times, room.mass[None], model.split(room.slopes, model.held)[1][None])
-    stress, growth = room.balance(room.rows, stops[0], state)
-    clock, count = np.array([stops[0], 1e-3 * (stops[-1] - stops[0]), 0.0]), len(model.times)
-    run = _kernel.Run(
-        tolerance=tolerance,
-        stops=stops,
-        taylor=model.histories.taylor(stops),
-        times=model.times,
-        out=np.repeat(state[:, None], count, axis=1),
-        stresses=np.tile(stress, (count, 1)),
-        trusted=np.full(count, growth < 1e3),
-        doubtful=float(np.clip(10 * growth, 1e3, 1e5)),
-        clock=clock,
-        state=state,
-    )
-    trouble = _run(model, room, run)
-    done = int(np.searchsorted(model.times, clock[0], "right"))
-    motion = _motion(model, room, run, done)
+    state = np.array([*assemble(model, start, rates), np.zeros(len(model.coordinates))])
+    workspace = Workspace(model, state[0])
+    null = model.split(workspace.jacobian, model.constrained)[1]
+    inertia = model.reduced_mass(model.times[0], workspace.mass, null)
+    modes = ElasticModes(model, workspace.jacobian, null, inertia)
+    run = _begin(model, workspace, state, tolerance, modes.fastest)
+    trouble = _integrate(model, workspace, run, modes.arrays)
+    time = run.progress[TIME]
+    done = int(np.searchsorted(model.times, time, "right"))
+    motion = _collect(model, workspace, run, done)
     if trouble:
-        ahead = min(model.times[done], stops[np.searchsorted(stops, clock[0], "right")])
-        where = (
-            model.obstacle(state[0], ahead, room.rank) if room.rank else model.moved_most(state[2])
-        )
-        raise ConvergenceError(
-            f"the mechanism {trouble} at t = {clock[0]:.6g} s, at {where}", motion
-        )
-    if 10 * _kernel.ROUNDING < clock[2] < 1e4 * _kernel.ROUNDING:
-        warnings.warn(
-            f"the mechanism moves by only {clock[2]:.0e} of its size, so rounding may spoil the "
-            "motion: scale the loads up, and the result down",
-            AccuracyWarning,
-            stacklevel=2,
-        )
-    elif clock[2] > 10 * _kernel.ROUNDING:
-        allowed = tolerance * min(clock[2], 1.0) + 10 * _kernel.ROUNDING
-        warn_of_lost_vibration(model, motion, stops, allowed)
+        ahead = min(model.times[done], run.breakpoints[run.breakpoints > time][0])
+        rank = workspace.rank
+        where = model.conflict(state[0], ahead, rank) if rank else model.moves_most(state[2])
+        raise ConvergenceError(f"the mechanism {trouble} at t = {time:.6g} s, at {where}", motion)
+    peaks = workspace.step.strain_peaks
+    warn_of_hidden_errors(model, motion, modes, peaks, run.progress[DISPLACEMENT])
     return motion
 
 
-def _run(model: Model, room: Room, run: _kernel.Run) -> str:
-    """Step to the last time. Returns what went wrong, if anything did."""
-    stops, clock, state, rows = run.stops, run.clock, run.state, room.rows
-    rounds = MOST_ROUNDS + (len(stops) + len(run.times)) // 1000
-    drives = np.unique(model.program.held[model.held])
-    for last in [*model.histories.jolts(stops, drives), len(stops) - 1]:
-        part = run._replace(stops=stops[: last + 1])
-        while clock[0] < stops[last]:
-            before = clock[0]
-            systems = room.linear(rows, 3), room.linear(rows, 1), room.linear(rows, 1, False)
-            _kernel.advance(model.program, part, room.work, room.step, *systems)
-            if clock[0] < stops[last]:
-                rounds -= 1
-                if clock[0] - before < 1e-10 * (stops[-1] - stops[0]):
+def _begin(
+    model: Model, workspace: Workspace, state: Array, tolerance: float, fastest: float
+) -> Simulation:
+    """Set up a simulation from this state, for a mechanism whose highest frequency is ``fastest``.
+
+    At the start, and wherever a load or the acceleration of a drive jumps, the steps begin short
+    enough to follow every vibration that is set off.
+    """
+    histories, times, count = model.histories, model.times, len(model.times)
+    breakpoints, span = histories.breakpoints(tolerance), times[-1] - times[0]
+    taylor = histories.taylor(breakpoints)
+    stress, sensitivity = workspace.make_consistent(workspace.rows, times[0], state)
+    discontinuous, restart = np.zeros(len(breakpoints), dtype=bool), np.inf
+    if fastest:
+        loads, drives = np.unique(model.tables.loads[:, 2]), model.drives
+        for indices, order in (loads, 0), (drives, 1), (drives, 2):
+            discontinuous |= find_jumps(breakpoints, taylor[:, indices], order)
+        restart = max(RESTART / fastest, 1000 * SHORTEST_STEP * (span + np.abs(times).max()))
+    progress = np.zeros(4)
+    progress[TIME], progress[NEXT_STEP] = times[0], min(FIRST_STEP * span, restart)
+    return Simulation(
+        tolerance=tolerance,
+        breakpoints=breakpoints,
+        discontinuous=discontinuous,
+        restart_step=float(restart),
+        taylor=taylor,
+        times=times,
+        states=np.repeat(state[:, None], count, axis=1),
+        stresses=np.tile(stress, (count, 1)),
+        regular=np.full(count, sensitivity < NEARLY_SINGULAR[0]),
+        most_sensitivity=float(np.clip(10 * sensitivity, *NEARLY_SINGULAR)),
+        progress=progress,
+        state=state,
+    )
+
+
+def _integrate(model: Model, workspace: Workspace, run: Simulation, modes: Modes) -> str:
+    """Step to the last time. Returns what went wrong, or an empty text."""
+    breakpoints, progress, rows = run.breakpoints, run.progress, workspace.rows
+    foreseen = 2 * (len(breakpoints) + len(run.times)) + STEPS_PER_RESTART * run.discontinuous.sum()
+    calls_left = (MOST_STEPS + foreseen) // STEPS_PER_CALL
+    impulses = np.flatnonzero(find_jumps(breakpoints, run.taylor[:, model.drives], 1))
+    for last in [*impulses, len(breakpoints) - 1]:
+        part, end = run._replace(breakpoints=breakpoints[: last + 1]), breakpoints[last]
+        while progress[TIME] < end:
+            before = progress[TIME]
+            systems = workspace.systems(rows)
+            advance(model.tables, part, workspace.instant, workspace.step, modes, *systems)
+            if progress[TIME] < end:
+                calls_left -= 1
+                if progress[TIME] - before < LEAST_PROGRESS * (breakpoints[-1] - breakpoints[0]):
                     return STUCK
-                if not rounds:
-                    return "needs more than a million steps"
-                rows = room.constraints(state[0])
-        if last < len(stops) - 1:  # a drive changes its speed at once, by an impulse
-            room.balance(rows, model.histories.beginning(stops[last], stops[last + 1]), state)
+                if not calls_left:
+                    return f"needs more than {MOST_STEPS} steps"
+                rows = workspace.constraints(run.state[0])
+        if end < breakpoints[-1]:  # a drive changes its speed at once, by an impulse
+            time = model.histories.start_of_pieces(end, breakpoints[last + 1])
+            workspace.make_consistent(rows, time, run.state)
     return ""
 
 
-def _motion(model: Model, room: Room, run: _kernel.Run, done: int) -> Motion:
-    """The motion at the times that are done, unless the mechanism is singular or locks at one."""
-    times, states, stresses = run.times[:done], run.out[:, :done], run.stresses[:done]
+def _collect(model: Model, workspace: Workspace, run: Simulation, done: int) -> Motion:
+    """Return the first ``done`` outputs, unless the mechanism is singular or locks at one."""
+    times, states, stresses = run.times[:done], run.states[:, :done], run.stresses[:done]
+    singular, locked = np.zeros((2, done), dtype=bool)
     # A load that jumps at an output time counts with its new value, as it does at the first.
-    again = ~run.trusted[:done] | model.histories.breaks_at(times)
-    fallen = np.zeros(done, dtype=bool)
-    for k in np.flatnonzero(again).tolist():
-        rows = room.constraints(states[0, k]) if room.rank < len(model.held) else room.rows
-        if not run.trusted[k]:
-            d, mass, _ = model.survey(states[0, [k]], times[[k]])
+    for k in np.flatnonzero(~run.regular[:done] | model.histories.begins_piece(times)).tolist():
+        rows = workspace.constraints(states[0, k])
+        if not run.regular[k]:
+            (d,), (mass,), _ = model.matrices(states[0, [k]])
             inverse, null = model.split(d, rows)
-            leverage = np.abs(inverse * model.unit[rows] / model.scale[:, None]).max(initial=0)
-            if inverse.shape[1] - null.shape[2] < room.rank or leverage > 1e6:
-                fallen[k] = True
+            scaled = np.abs(inverse * model.strain_scale[rows] / model.scale[:, None])
+            if len(mass) - null.shape[1] < workspace.rank or (scaled > SINGULAR_INVERSE).any():
+                singular[k] = True
                 break
-            reduced_mass(model, times[[k]], mass, null)
-        stresses[k] = room.balance(rows, times[k], states[:, k])[0]
-    risen = np.zeros_like(fallen)
-    if room.rank < len(model.held):
+            model.reduced_mass(times[k], mass, null)
+        stresses[k] = workspace.make_consistent(rows, times[k], states[:, k])[0]
+    if workspace.rank < len(model.constrained):
         for part in model.chunks(done):
-            risen[part] = _binding(model, times[part], states[:, part], run.tolerance)
-            _share_reactions(model, room.rank, times[part], states[:, part], stresses[part])
-    if (risen | fallen).any():
-        k = int((risen | fallen).argmax())
+            locked[part] = _redundancy_binds(model, times[part], states[:, part], run.tolerance)
+            _spread_reactions(model, workspace.rank, states[:, part], stresses[part])
+    if (locked | singular).any():
+        k = int((locked | singular).argmax())
         raise ConvergenceError(
-            f"the mechanism {'is singular at' if fallen[k] else 'locks before'} "
-            f"t = {times[k]:.6g} s, at {model.obstacle(states[0, k], times[k], room.rank)}",
+            f"the mechanism {'is singular at' if singular[k] else 'locks before'} "
+            f"t = {times[k]:.6g} s, at {model.conflict(states[0, k], times[k], workspace.rank)}",
             Motion(times[:k], states[:, :k], stresses[:k], model),
         )
     return Motion(times, states, stresses, model)
 
 
-def _binding(model: Model, times: Array, states: Array, tolerance: float) -> Array:
-    """At which instants a held strain that was redundant is in conflict with the others."""
-    targets, unit = model.targets(times), model.unit[model.held]
-    speed = np.abs(np.c_[states[1] / model.scale, targets[1] / unit]).max(axis=1)
-    misses = (np.abs(targets - model.trace(*states)[..., model.held]) / unit).max(axis=2)
-    return np.asarray((misses[0] > 1e-7 + tolerance) | (misses[1] > 1e-3 * speed))
+def _redundancy_binds(
+    model: Model, times: Array, states: Array, tolerance: float
+) -> NDArray[np.bool_]:
+    """Tell at which instants a redundant constraint, which the steps left out, is violated."""
+    targets, scale = model.targets(times), model.strain_scale[model.constrained]
+    speed = np.abs(np.c_[states[1] / model.scale, targets[1] / scale]).max(axis=1)
+    residuals = np.abs(targets - model.evaluate(*states)[..., model.constrained]) / scale
+    position, rate, _ = residuals.max(axis=2)
+    return np.asarray((position > POSITION_CONFLICT + tolerance) | (rate > RATE_CONFLICT * speed))
 
 
-def _share_reactions(model: Model, rank: int, times: Array, states: Array, stresses: Array) -> None:
-    """Spread the reactions over all held strains, as the smallest set that balances, in place."""
-    held, d = model.held, model.survey(states[0], times)[0]
-    elastic = model.hooke(model.trace(*states))[:, held]
-    forces = apply(d[:, held].mT, np.nan_to_num(stresses[:, held]) - elastic)
-    stresses[:, held] = elastic + apply(model.split(d, held, rank)[0].mT, forces)
+def _spread_reactions(model: Model, rank: int, states: Array, stresses: Array) -> None:
+    """Replace the reactions by the smallest set, over all constraints, that has the same effect."""
+    rows, d = model.constrained, model.matrices(states[0])[0]
+    elastic = model.law_stresses(model.evaluate(*states))[:, rows]
+    forces = np.einsum("tr,trc->tc", np.nan_to_num(stresses[:, rows]) - elastic, d[:, rows])
+    stresses[:, rows] = elastic + np.einsum("tc,tcr->tr", forces, model.split(d, rows, rank)[0])

@@ -1,4 +1,4 @@
-"""Functions of time, held as piecewise polynomials so that compiled code can evaluate them."""
+"""Functions of time, stored as piecewise polynomials so that compiled code can evaluate them."""
 
 from __future__ import annotations
 
@@ -7,15 +7,19 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import NDArray
 from scipy.interpolate import PPoly
 
 from vibref import InputError, _require
 from vibref._piecewise import SHORTEST, Hints, piecewise, too_short
-from vibref._types import Array, Indices
+from vibref._types import Array
 
 History: TypeAlias = float | PPoly | Callable[[float], float]
-MOST_STOPS = 4_000_000
+MOST_BREAKPOINTS = 4_000_000
+SMOOTH = 1e-10  # a jump that changes a history by less, over its size, is only the error of a fit
+CONTINUOUS = 1e-8  # a prescribed strain may jump by so much of its size, as a fit of it can
+NEGLIGIBLE = 1e-6  # the fraction of the impulse that may lie in pieces too short for a step
 
 
 def steady(rate: float, start: float = 0.0) -> PPoly:
@@ -56,7 +60,7 @@ def pulse(height: float, duration: float) -> PPoly:
 
 
 def checked(name: str, history: History) -> History:
-    """A number, a real piecewise polynomial of one component, or a function."""
+    """Require a number, a function, or a real piecewise polynomial with one component."""
     if isinstance(history, PPoly):
         _require.array(f"the coefficients of {name}", history.c, (None, None))
         if history.extrapolate == "periodic":
@@ -65,17 +69,17 @@ def checked(name: str, history: History) -> History:
 
 
 class Histories:
-    """Named histories over a span of time."""
+    """The named histories of a mechanism, over the span of the ``times``."""
 
     def __init__(self, named: Sequence[tuple[str, History]], times: Array, hints: Hints) -> None:
         self.names = [name for name, _ in named]
         self.span = times[0], times[-1]
-        times = times if len(times) > 1 else times + np.array([0, 0.1])
+        times = times if len(times) > 1 else times + np.array([0, 0.1])  # a fit needs an interval
         self.pieces = [_polynomials(name, history, times, hints) for name, history in named]
-        self.at(np.array(self.span), 1)  # to refuse one that ends too soon
+        self.at(np.array(self.span), 1)  # to refuse a history that ends too soon
 
     def at(self, times: Array, orders: int = 3) -> Array:
-        """Values and derivatives, with the axes (time, history, order)."""
+        """Return the values and derivatives, with the axes (time, history, order)."""
         values = np.zeros((len(self.pieces), orders, len(times)))
         for name, piece, value in zip(self.names, self.pieces, values, strict=True):
             for order in range(min(orders, len(piece.c))):
@@ -85,79 +89,98 @@ class Histories:
         return np.ascontiguousarray(values.transpose(2, 0, 1))
 
     def require_continuous(self, index: int) -> None:
-        """Refuse a history that jumps, as no strain can."""
+        """Refuse the history of a prescribed strain if it jumps."""
         piece, (start, end) = self.pieces[index], self.span
         breaks = piece.x[1:-1][(start < piece.x[1:-1]) & (piece.x[1:-1] <= end)]
         if breaks.size:
-            jumps = np.abs(piece(breaks) - piece(np.nextafter(breaks, -np.inf)))
-            edges = np.r_[start, breaks, end]
-            size = np.abs(piece(np.linspace(edges[:-1], edges[1:], 6))).max()
-            jumps -= (
-                8 * np.spacing(np.abs(breaks)) * np.abs(piece(np.nextafter(breaks, -np.inf), 1))
-            )
-            if jumps.max() > 1e-8 * size:
+            before, edges = np.nextafter(breaks, -np.inf), np.r_[start, breaks, end]
+            rounding = 8 * np.spacing(np.abs(breaks)) * np.abs(piece(before, 1))  # of the time
+            jumps = np.abs(piece(breaks) - piece(before)) - rounding
+            if (
+                jumps.max()
+                > CONTINUOUS * np.abs(piece(np.linspace(edges[:-1], edges[1:], 6))).max()
+            ):
                 time = breaks[jumps.argmax()]
                 raise InputError(f"the prescribed {self.names[index]} jumps at t = {time:.6g} s")
 
-    def stops(self, tolerance: float = math.inf) -> Array:
-        """The first and the last time, and between them every one at which a new piece begins.
+    def breakpoints(self, tolerance: float = math.inf) -> Array:
+        """Return the times at which a step must end.
 
-        A piece of a high degree is divided until a step over each part has its impulse right to
-        the ``tolerance``. The displacement during a short blow is too small to show such an error.
+        They are the first and the last time, and every time between at which a new piece begins.
+        Those that are too close together for a step are merged.
         """
-        (start, end), found = self.span, []
-        least = SHORTEST / 10 * (end - start)
-        for name, piece in zip(self.names, self.pieces, strict=True):
-            if piece.c.shape[1] == 1 and len(piece.c) < 6:
-                continue
-            edges = np.unique(np.clip(np.r_[start, piece.x[1:-1], end], start, end))
-            widths, middles = np.diff(edges), (edges[:-1] + edges[1:]) / 2
-            orders = range(len(piece.c))
-            terms = np.abs(
-                [piece(middles, n) * (widths / 2) ** n / math.factorial(n) for n in orders]
-            )
-            sizes = np.nan_to_num(terms.sum(axis=0))
-            if sizes @ (widths * (widths <= least)) > 1e-6 * sizes @ widths:
-                raise too_short(name, middles[np.argmax(sizes * (widths <= least))])
-            # Radau's quadrature misses 1/600 of the fifth power, and the higher ones feed that.
-            fifth = 32 * np.array([math.comb(n, 5) for n in orders]) @ np.nan_to_num(terms)
-            parts = (fifth / (600 * tolerance * (sizes.max(initial=0) or 1.0))) ** 0.2
-            parts = np.minimum(np.ceil(parts), widths // (2 * least))
-            counts = np.r_[0, np.cumsum(np.maximum(parts, 1))]
-            _require.whole(f"the number of steps that {name} needs", counts[-1], 0, MOST_STOPS)
-            found.append(np.interp(np.arange(counts[-1]), counts, edges))
+        start, end = self.span
+        shortest = SHORTEST / 10 * (end - start)
+        found = [
+            _subdivided(name, piece, self.span, tolerance, shortest)
+            for name, piece in zip(self.names, self.pieces, strict=True)
+            if piece.c.shape[1] > 1 or len(piece.c) > 5  # Radau's quadrature is exact to degree 4
+        ]
         inner = np.unique(np.concatenate([[start], *found]))
-        inner = inner[(np.diff(inner, prepend=start) > least) & (inner < end - least)]
+        inner = inner[(np.diff(inner, prepend=start) > shortest) & (inner < end - shortest)]
         return np.unique(np.r_[start, inner, end])
 
-    def jolts(self, stops: Array, drives: Indices) -> Indices:
-        """The numbers of the stops at which the rate of one of these histories jumps."""
-        found, middles = np.zeros(len(stops) - 1, dtype=bool), (stops[:-1] + stops[1:]) / 2
-        for piece in (self.pieces[index] for index in drives if len(stops) > 2):
-            first, middle, last = (
-                piece(middles + side * np.diff(stops), 1) for side in (-0.499999, 0, 0.499999)
-            )
-            found[1:] |= np.abs(first[1:] - last[:-1]) > 1e-4 * np.abs([first, middle, last]).max()
-        return np.flatnonzero(found)
+    def begins_piece(self, times: Array) -> NDArray[np.bool_]:
+        """Tell at which of the times a new piece of some history begins."""
+        return np.isin(times, self._piece_starts())
 
-    def breaks_at(self, times: Array) -> NDArray[np.bool_]:
-        """At which of the times a history, or one of its first two derivatives, may jump."""
-        found = np.zeros(len(times), dtype=bool)
-        for piece in self.pieces:
-            if len(piece.x) > 2:
-                found |= np.isin(times, piece.x[1:-1])
-        return found
+    def start_of_pieces(self, left: float, right: float) -> float:
+        """Return the time at which all the pieces between two breakpoints have begun.
 
-    def beginning(self, stop: float, following: float) -> float:
-        """When the pieces begin that hold between two stops, since close breaks share a stop."""
-        breaks = np.concatenate([piece.x[1:-1] for piece in self.pieces])
-        return float(breaks[breaks < (stop + following) / 2].max(initial=stop))
+        It is later than ``left`` if several breakpoints were merged there.
+        """
+        starts = self._piece_starts()
+        return float(starts[starts < (left + right) / 2].max(initial=left))
 
-    def taylor(self, stops: Array) -> Array:
-        """Each history's coefficients about the middle of each interval between the stops."""
+    def taylor(self, breakpoints: Array) -> Array:
+        """Return each history's Taylor coefficients about the middle between two breakpoints."""
         orders = max(len(piece.c) for piece in self.pieces)
         factorials = np.array([math.factorial(n) for n in range(orders)], dtype=float)
-        return np.asarray(self.at((stops[:-1] + stops[1:]) / 2, orders) / factorials)
+        return np.asarray(self.at((breakpoints[:-1] + breakpoints[1:]) / 2, orders) / factorials)
+
+    def _piece_starts(self) -> Array:
+        return np.concatenate([piece.x[1:-1] for piece in self.pieces])
+
+
+def find_jumps(breakpoints: Array, taylor: Array, order: int) -> NDArray[np.bool_]:
+    """Tell at which breakpoints this derivative of any history jumps, given their ``taylor``.
+
+    A jump counts by what it adds to the history over the longer of the intervals beside it.
+    """
+    found, widths = np.zeros(len(breakpoints), dtype=bool), np.diff(breakpoints)[:, None]
+    if len(widths) > 1:
+        series = np.moveaxis(taylor, -1, 0)
+        sizes = polyval(widths / 2, np.abs(series), tensor=False).max(axis=0)
+        ends = np.array([-widths, widths]) / 2
+        first, last = (polyval(end, polyder(series, order), tensor=False) for end in ends)
+        effects = np.abs(first[1:] - last[:-1]) * np.maximum(widths[1:], widths[:-1]) ** order
+        found[1:-1] = (effects > SMOOTH * sizes).any(axis=1)
+    return found
+
+
+def _subdivided(
+    name: str, piece: PPoly, span: tuple[float, float], tolerance: float, shortest: float
+) -> Array:
+    """Divide each piece until a step over each part has the impulse right to the ``tolerance``.
+
+    The control of the step size cannot see to this, since a short blow hardly moves the mechanism
+    while it lasts. Returns the start of each part.
+    """
+    edges = np.unique(np.clip(np.r_[span, piece.x[1:-1]], *span))
+    widths, middles = np.diff(edges), (edges[:-1] + edges[1:]) / 2
+    powers = range(len(piece.c))
+    terms = [piece(middles, n) * (widths / 2) ** n / math.factorial(n) for n in powers]
+    magnitudes = np.nan_to_num(np.abs(terms))
+    sizes, skipped = magnitudes.sum(axis=0), widths <= shortest
+    if sizes @ (widths * skipped) > NEGLIGIBLE * sizes @ widths:
+        raise too_short(name, middles[np.argmax(sizes * skipped)])
+    # Radau's quadrature of τ⁵ from 0 to 1 errs by 1/600. This bounds the coefficient of τ⁵.
+    fifth = 2**5 * np.array([math.comb(n, 5) for n in powers]) @ magnitudes
+    parts = (fifth / (600 * tolerance * (sizes.max(initial=0) or 1.0))) ** (1 / 5)
+    parts = np.minimum(np.ceil(parts), widths // (2 * shortest))
+    counts = np.r_[0, np.cumsum(np.maximum(parts, 1))]
+    _require.whole(f"the number of steps that {name} needs", counts[-1], 0, MOST_BREAKPOINTS)
+    return np.asarray(np.interp(np.arange(counts[-1]), counts, edges))
 
 
 def _polynomials(name: str, history: History, times: Array, hints: Hints) -> PPoly:

@@ -12,11 +12,20 @@ from vibref import ConvergenceError, InputError, _require
 from vibref._types import Array, Indices
 from vibref.multibody._assembly import LARGEST_MOVE, Values, assemble
 from vibref.multibody._mechanism import Mechanism
-from vibref.multibody._model import SINGULAR, STUCK, Model
-from vibref.multibody._motion import Motion, apply
+from vibref.multibody._model import STUCK, Model
+from vibref.multibody._motion import Motion
+from vibref.multibody._parts import ZERO_HISTORY
+from vibref.multibody._rank import SINGULAR
 
 MOST_STEPS = 100_000  # beyond one for each time
+SHORTEST_STEP = 1e-10  # as a fraction of the span of time
 CROSSING = 1e6  # the condition number of D from which a position counts as singular
+MOST_ITERATIONS, CONVERGED = 30, 1e-12  # of Newton's method; its last correction over the scale
+# A correction beyond this part of the step, plus this part of the scale, may have changed branches.
+MOST_CORRECTION, SMALL_CORRECTION = 0.02, 1e-4
+# The rates contradict each other if their residual exceeds this part of the speed, or would add up
+# to this part of the scale within a step.
+RATE_CONFLICT, DRIFT = 1e-3, 1e-6
 
 
 def kinematics(mechanism: Mechanism, times: ArrayLike, *, start: Values = None) -> Motion:
@@ -54,49 +63,60 @@ def kinematics(mechanism: Mechanism, times: ArrayLike, *, start: Values = None) 
     array([8., 4., 2.])
     """
     model = Model(mechanism, times)
-    times = model.times
-    x, v = assemble(model, start)
-    _, null = model.split(model.survey(x[None], times[:1])[0][0], model.held)
+    times, (x, v) = model.times, assemble(model, start)
+    _, null = model.split(model.jacobian(x), model.constrained)
     if null.size:
         raise InputError(
             f"the mechanism is singular or lacks a drive at t = {times[0]:.6g} s: "
-            f"{model.moved_most(null[:, 0])} is free to move"
+            f"{model.moves_most(null[:, 0])} is free to move"
         )
-    state = _correct(model, np.array([x, v, 0 * x]), times[0], 1.0)[0]
-    goals = np.union1d(times, model.histories.stops())  # lest a step pass over a short move
+    states, last, time, trouble = _follow(model, np.array([x, v, 0 * x]))
+    motion = _with_stresses(model, times[: states.shape[1]], states, model.constrained)
+    if trouble:
+        names = model.conflict(last, float(times[len(motion.times)]), len(x))
+        raise ConvergenceError(f"the mechanism {trouble} at t = {time:.6g} s, at {names}", motion)
+    return motion
+
+
+def _follow(model: Model, guess: Array) -> tuple[Array, Array, float, str]:
+    """Step through the times by continuation, as far as that is possible.
+
+    Returns the states at those times, the last position and time, and what went wrong there.
+    """
+    times = model.times
+    state = _correct(model, guess, times[0], np.inf)[0]
+    targets = np.union1d(times, model.histories.breakpoints())  # no step passes over a short move
     states, t, h = [state], times[0], times[-1] - times[0]
-    least = 1e-10 * h
-    for _ in range(MOST_STEPS + len(goals)):
-        if len(states) == len(times) or h < least:
+    shortest, trouble = SHORTEST_STEP * h, f"needs more than {MOST_STEPS} steps"
+    for _ in range(MOST_STEPS + len(targets)):
+        if t == times[-1] or h < shortest:
+            trouble = "" if t == times[-1] else STUCK
             break
-        speed, gain = np.abs(state[1:] / model.scale).max(axis=1)
-        h = min(h, LARGEST_MOVE / max(speed + np.sqrt(gain * LARGEST_MOVE), 1e-300))
-        goal = goals[np.searchsorted(goals, t, "right")]
-        steps = np.ceil((goal - t) / h)
-        later = goal if steps == 1 else t + (goal - t) / steps
+        speed, acceleration = np.abs(state[1:] / model.scale).max(axis=1)
+        h = min(h, LARGEST_MOVE / max(speed + np.sqrt(acceleration * LARGEST_MOVE), 1e-300))
+        target = targets[np.searchsorted(targets, t, "right")]
+        count = np.ceil((target - t) / h)
+        later = target if count == 1 else t + (target - t) / count
         found = _step(model, state, later - t, later)
         if found is None:
             h = (later - t) / 4
             continue
         state, t, h = found, later, 2 * h
-        states += [state] if t == times[len(states)] else []
-    motion = _stressed(model, times[: len(states)], np.stack(states, axis=1), model.held)
-    if len(states) < len(times):
-        trouble = STUCK if h < least else f"needs more than {MOST_STEPS} steps"
-        names = model.obstacle(state[0], times[len(states)], len(x))
-        raise ConvergenceError(f"the mechanism {trouble} at t = {t:.6g} s, at {names}", motion)
-    return motion
+        if t == times[len(states)]:
+            states.append(state)
+    return np.stack(states, axis=1), state[0], t, trouble
 
 
 def _step(model: Model, state: Array, h: float, time: float, bridge: bool = True) -> Array | None:
-    """x, x' and x'' a step later, or None if Newton's method strays from the prediction."""
+    """Return x, x' and x'' a step h later, at ``time``, or None if the step is rejected."""
     predicted = np.array([[1, h, h * h / 2], [0, 1, h], [0, 0, 1]]) @ state
-    allowed = 0.02 * np.abs((predicted[0] - state[0]) / model.scale).max() + 1e-4
-    found, misses, condition = _correct(model, predicted, time, allowed)
-    if misses[0] > 1e-12 * (1 + np.abs(found[0] / model.scale).max()):
+    move = np.abs((predicted[0] - state[0]) / model.scale).max()
+    allowed = MOST_CORRECTION * move + SMALL_CORRECTION
+    found, residuals, condition = _correct(model, predicted, time, allowed)
+    if residuals[0] > CONVERGED * (1 + np.abs(found[0] / model.scale).max()):
         return None
     speed = np.abs([state[1], predicted[1], found[1]] / model.scale).max()
-    if misses[1] > min(1e-6 / h, 1e-3 * speed):  # no short step may hide a conflict of the rates
+    if residuals[1] > min(DRIFT / h, RATE_CONFLICT * speed):
         return None
     if condition < CROSSING:
         return found
@@ -109,37 +129,43 @@ def _step(model: Model, state: Array, h: float, time: float, bridge: bool = True
 
 
 def _correct(model: Model, guess: Array, time: float, allowed: float) -> tuple[Array, Array, float]:
-    """x by (4.20), then x' and x''. Also what the strains and rates miss, and D's condition."""
-    now, held = np.array([time]), model.held
-    targets, units = model.targets(now)[:, 0], model.unit[held]
+    """Correct x by Newton's method, Meijers (4.20), and then solve for x' and x''.
+
+    Returns that state, the largest residuals of the constraints and of their rates, and the
+    condition number of D. The residuals are infinite if x must move by more than is ``allowed``.
+    """
+    rows = model.constrained
+    targets, scale = model.targets(np.array([time]))[:, 0], model.strain_scale[rows]
     x, v, a = found = guess[:, None].copy()
 
-    def miss(order: int) -> Array:
-        return np.asarray((targets[order] - model.trace(x, v, a)[order, 0, held]) / units)
+    def residual(order: int) -> Array:
+        return np.asarray((targets[order] - model.evaluate(x, v, a)[order, 0, rows]) / scale)
 
-    for _ in range(30):
-        slopes = model.scaled(model.survey(x, now)[0][0], held)
-        left, sizes, right = np.linalg.svd(slopes, full_matrices=False)
+    for _ in range(MOST_ITERATIONS):
+        d = model.scaled(model.jacobian(x[0]), rows)
+        left, sizes, right = np.linalg.svd(d, full_matrices=False)
         inverse = (right.T / np.where(sizes > SINGULAR, sizes, np.inf)) @ left.T
-        move = inverse @ miss(0)
+        move = inverse @ residual(0)
         x += model.scale * move
         if np.abs((x - guess[0]) / model.scale).max() > allowed:
             return guess, np.full(2, np.inf), np.inf
-        if np.abs(move).max() < 1e-12 * (1 + np.abs(x / model.scale).max()):
+        if np.abs(move).max() < CONVERGED * (1 + np.abs(x / model.scale).max()):
             break
     for order in (1, 2):
-        found[order] += model.scale * (inverse @ miss(order))
-    return found[:, 0], np.abs([miss(0), miss(1)]).max(axis=1), sizes[0] / max(sizes[-1], 1e-30)
+        found[order] += model.scale * (inverse @ residual(order))
+    condition = sizes[0] / max(sizes[-1], 1e-30)
+    return found[:, 0], np.abs([residual(0), residual(1)]).max(axis=1), condition
 
 
-def _stressed(model: Model, times: Array, states: Array, rows: Indices) -> Motion:
-    """The motion, with the stresses (4.36) that it takes in these strains."""
+def _with_stresses(model: Model, times: Array, states: Array, rows: Indices) -> Motion:
+    """Return the motion with the stresses that it takes in the strains ``rows``: Meijers (4.36)."""
     stresses = np.zeros((len(times), len(model.strains)))
     for part in model.chunks(len(times)):
         x, v, a = states[:, part]
-        d, _, force = model.survey(x, times[part], v, a)
-        stress = model.hooke(model.trace(x, v, a))
-        stress[:, rows] += apply(model.split(d, rows)[0].mT, force - apply(d.mT, stress))
+        d, _, force = model.matrices(x, times[part], v, a)
+        stress = model.law_stresses(model.evaluate(x, v, a))
+        force -= np.einsum("tr,trc->tc", stress, d)
+        stress[:, rows] += np.einsum("tc,tcr->tr", force, model.split(d, rows)[0])
         stresses[part] = stress
     return Motion(times, states, stresses, model)
 
@@ -157,7 +183,8 @@ def inverse_dynamics(
     times : array_like, shape (instants,)
         Ascending, in s.
     actuators : sequence of str
-        The names of the strains on which the actuators act.
+        The names of the strains on which the actuators act. If there are more than the path needs,
+        they share the load so that the scaled stresses are least.
     start : mapping of str to float, optional
         Values of coordinates or strains at the first time, which choose the assembly mode.
 
@@ -172,13 +199,13 @@ def inverse_dynamics(
     motion = kinematics(mechanism, times, start=start)
     model = motion._model
     driven = [model.strains.index(_require.one_of("strain", n, model.strains)) for n in actuators]
-    rows = np.union1d(np.flatnonzero(model.program.held == 0), driven).astype(int)
+    rows = np.union1d(np.flatnonzero(model.tables.history == ZERO_HISTORY), driven).astype(int)
     for part in model.chunks(len(motion.times)):
         t = motion.times[part]
-        d = model.survey(motion.states[0, part], t)[0]
+        d = model.matrices(motion.states[0, part])[0]
         ranks = np.linalg.matrix_rank(model.scaled(d, rows), tol=SINGULAR)
         if ranks.min() < len(model.coordinates):
             first = int(np.argmax(ranks < len(model.coordinates)))
-            name = model.moved_most(model.split(d[first], rows)[1][:, 0])
-            raise InputError(f"at t = {t[first]:.6g} s, no actuator has a hold on {name}")
-    return _stressed(model, motion.times, motion.states, rows)
+            name = model.moves_most(model.split(d[first], rows)[1][:, 0])
+            raise InputError(f"at t = {t[first]:.6g} s, no actuator controls {name}")
+    return _with_stresses(model, motion.times, motion.states, rows)

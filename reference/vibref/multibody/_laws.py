@@ -1,4 +1,4 @@
-"""What a strain may do: the constitutive laws of Meijers 4.3."""
+"""The constitutive laws of the strains: Meijers 4.3."""
 
 from __future__ import annotations
 
@@ -63,7 +63,10 @@ class Prescribed:
 
 
 class Rigid(Prescribed):
-    """Held at zero by the material. Unlike a path that stays at zero, it always carries stress."""
+    """A strain that the material keeps at zero.
+
+    It differs from ``Prescribed(0)`` only in `inverse_dynamics`, where a path carries no stress.
+    """
 
 
 Law: TypeAlias = Elastic | Prescribed
@@ -71,8 +74,8 @@ RIGID: Prescribed = Rigid(0.0)
 FREE = Elastic(0.0)
 
 
-def spread(name: str, laws: Law | tuple[Law, ...], count: int) -> list[Law]:
-    """A law for each of ``count`` strains, from one for all or from a tuple."""
+def one_law_each(name: str, laws: Law | tuple[Law, ...], count: int) -> list[Law]:
+    """Return a law for each of ``count`` strains, given one for all or a tuple of them."""
     given = list(laws) if isinstance(laws, tuple | list) else [laws] * count
     if len(given) != count or not all(isinstance(law, Elastic | Prescribed) for law in given):
         many = f", or a tuple of {count} of them" if count > 1 else ""
@@ -80,10 +83,11 @@ def spread(name: str, laws: Law | tuple[Law, ...], count: int) -> list[Law]:
     return given
 
 
-def matrices(laws: list[Law], shape: Array) -> Array:
-    """The stiffness and damping matrices of coupled strains, given those of a unit modulus.
+def law_matrices(laws: list[Law], shape: Array) -> Array:
+    """Return the stiffness and damping matrices of coupled strains, given that of a unit modulus.
 
-    A free strain is condensed out. A held one takes its partner's moduli.
+    A free strain is eliminated by static condensation. A constrained one takes the moduli of the
+    strain to which it is coupled.
     """
     moduli = np.array(
         [[law.stiffness, law.damping] if isinstance(law, Elastic) else [np.nan] * 2 for law in laws]

@@ -1,13 +1,14 @@
-"""The result of an analysis."""
+"""The motion of a mechanism, which the kinematic and the dynamic analyses return."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from vibref import InputError, _require
-from vibref._types import Array, Indices
+from vibref import _require
+from vibref._types import Array
 from vibref.multibody._model import Model
 
 
@@ -31,7 +32,7 @@ class Motion:
     _model: Model = field(repr=False)
 
     def coordinate(self, name: str, order: int = 0) -> Array:
-        """Return a named coordinate in m or rad, or its time derivative of order 1 or 2."""
+        """Return the coordinate ``name`` in m or rad, or its time derivative of this ``order``."""
         names = self._model.coordinates
         column = names.index(_require.one_of("coordinate", name, names))
         return self.states[_require.whole("order", order, 0, 2), :, column]
@@ -56,77 +57,53 @@ class Motion:
         return np.column_stack([self.coordinate(f"{node}.{axis}", order) for axis in axes])
 
     def strain(self, name: str, order: int = 0) -> Array:
-        """Return a named strain, or its time derivative of order 1 or 2."""
-        slot = self._model.program.strains[[self._row(name)]]
-        return self._trace(slot)[_require.whole("order", order, 0, 2), :, 0]
+        """Return the strain ``name``, or its time derivative of this ``order``, 1 or 2."""
+        slot = self._model.tables.strains[self._row(name)]
+        return self._evaluate([slot])[_require.whole("order", order, 0, 2), :, 0]
 
     def stress(self, name: str) -> Array:
-        """Return the stress σ that does the work σ δε on a named strain: Meijers (4.36)."""
+        """Return the stress σ that does the work σ δε on the strain ``name``: Meijers (4.36)."""
         return self.stresses[:, self._row(name)]
 
     def effort(self, name: str) -> Array:
-        """Return the actuator's force or torque on a named strain.
+        """Return the force or torque with which a drive or actuator acts on the strain ``name``.
 
-        A spring or damper on the same strain acts in parallel with the actuator.
+        It is positive if it tends to increase the strain. A spring or damper on the same strain
+        acts in parallel with it. The loads of ``Mechanism.actuate`` are not included.
         """
-        row, strains = self._row(name), self._trace(self._model.program.strains)
-        return self._model.hooke(strains)[:, row] - self.stresses[:, row]
+        row = self._row(name)
+        return self._model.law_stresses(self._evaluate())[:, row] - self.stresses[:, row]
 
     def energy(self) -> Array:
-        """The kinetic, elastic and gravitational energy together, in J."""
-        strains = self._trace(self._model.program.strains)[0]
+        """Return the sum of the kinetic, elastic and gravitational energy, in J."""
+        strains = self._evaluate()[0]
         total = np.sum(strains @ self._model.stiffness * strains, axis=1) / 2
-        for matrix, points, x, v in self._masses():
+        for vectors, matrix, is_point in self._model.masses:
+            x, v = self._vectors(vectors)
             total += np.sum(v * (matrix @ v), axis=(1, 2)) / 2
-            total -= points @ matrix @ x @ self._model.gravity
+            total -= is_point @ matrix @ x @ self._model.gravity
         return np.asarray(total)
 
     def momentum(self) -> Array:
-        """Six columns: the momentum, then the angular momentum about the origin."""
+        """Return the momentum and the angular momentum about the origin.
+
+        Returns
+        -------
+        ndarray, shape (instants, 6)
+            Three components in N s, then three in N m s, in the plane too.
+        """
         total = np.zeros((len(self.times), 6))
-        for matrix, points, x, v in self._masses():
-            total += np.c_[points @ matrix @ v, np.cross(x, matrix @ v).sum(axis=1)]
+        for vectors, matrix, is_point in self._model.masses:
+            x, v = self._vectors(vectors)
+            total += np.c_[is_point @ matrix @ v, np.cross(x, matrix @ v).sum(axis=1)]
         return total
 
     def _row(self, name: str) -> int:
         return self._model.strains.index(_require.one_of("strain", name, self._model.strains))
 
-    def _trace(self, slots: Indices) -> Array:
-        return self._model.trace(self.states[0], self.states[1], self.states[2], slots)
+    def _evaluate(self, slots: ArrayLike | None = None) -> Array:
+        return self._model.evaluate(self.states[0], self.states[1], self.states[2], slots)
 
-    def _masses(self) -> list[tuple[Array, Array, Array, Array]]:
-        found = []
-        for slots, matrix, points in self._model.masses:
-            x, v, _ = self._trace(slots.ravel().astype(int)).reshape(3, len(self.times), -1, 3)
-            found.append((matrix, points, x, v))
-        return found
-
-
-def reduced_mass(model: Model, times: Array, mass: Array, null: Array) -> Array:
-    """ZᵀMZ at each instant, if every free motion has inertia."""
-    reduced = null.mT @ mass @ null
-    if null.shape[-1]:
-        floor = 1e-14 * (np.diagonal(mass, axis1=1, axis2=2) * model.scale**2).max(axis=1)
-        try:
-            np.linalg.cholesky(reduced - floor[:, None, None] * np.eye(null.shape[-1]))
-        except np.linalg.LinAlgError:
-            sizes, shapes = np.linalg.eigh(reduced)
-            first = int(np.argmax(sizes[:, 0] <= 2 * floor))
-            shape = null[first] @ shapes[first, :, 0]
-            name, inertia = model.moved_most(shape), shape @ mass[first] @ shape
-            rounding = 1e-10 * (np.abs(shape) @ np.abs(mass[first]) @ np.abs(shape) + floor[first])
-            if inertia > rounding:
-                raise InputError(
-                    f"at t = {times[first]:.6g} s, the inertia of {name} is only "
-                    f"{1e-14 * inertia / floor[first]:.0e} of the largest, and is lost in "
-                    "rounding: make the very short or light link there rigid, or use fewer elements"
-                ) from None
-            raise InputError(
-                f"at t = {times[first]:.6g} s, {name} is free to move but has no mass"
-            ) from None
-    return reduced
-
-
-def apply(matrices: Array, vectors: Array) -> Array:
-    """Each matrix times its vector."""
-    return (matrices @ vectors[..., None])[..., 0]
+    def _vectors(self, slots: list[list[int]]) -> Array:
+        """Return vectors and their rates, with the axes (order, instant, vector, component)."""
+        return self._evaluate(np.ravel(slots))[:2].reshape(2, len(self.times), len(slots), 3)

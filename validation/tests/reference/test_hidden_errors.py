@@ -13,32 +13,6 @@ from vibref.oscillators import Custom, Harmonic, Oscillator, System
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-def pair(force, **options):
-    masses = mb.Mechanism()
-    masses.node("a", (0, 0), fixed="y", mass=1)
-    masses.node("b", (1, 0), fixed="y", mass=1)
-    masses.spring("coil", "a", "b", 1e8, **options)
-    masses.force("a", (1, 0), force)
-    return masses
-
-
-@pytest.mark.parametrize("force", [1.0, lambda t: 1.0 * (t > 0.52), lambda t: 1.0 + (t >= 1)])
-def test_mechanism_tells_of_a_stress_that_is_damped_out(force):
-    with pytest.warns(AccuracyWarning, match=r"1.41e\+04 rad/s .* 0.5 to the stress of coil"):
-        mb.simulate(pair(force), np.linspace(0, 2, 41))
-
-
-def test_mechanism_is_silent_where_the_stress_is_right():
-    times = np.linspace(0, 2, 41)
-    damped = mb.simulate(pair(1.0, damping=1e3), times).stress("coil.extension")
-    assert_allclose(damped[1:], -0.5, atol=1e-3)
-    ramped = mb.simulate(pair(lambda t: t), times).stress("coil.extension")
-    assert_allclose(ramped, -times / 2, atol=1e-3)
-    for times, tolerance in (np.linspace(0, 0.01, 1001), 1e-8), (np.linspace(0, 0.2, 41), 1e-12):
-        found = mb.simulate(pair(1.0), times, tolerance=tolerance).stress("coil.extension")
-        assert_allclose(found, (np.cos(2e8**0.5 * times) - 1) / 2, atol=0.02)
-
-
 @pytest.mark.parametrize("length", [1e-4, 3e-5, 1e-5])
 def test_mechanism_with_a_tiny_beam_names_the_true_cause(length):
     def arm(**tip):

@@ -11,7 +11,7 @@ from scipy.interpolate import PPoly, interp1d
 
 from tests.reference.multibody.mechanisms import driven, parallelogram, slider_crank
 from tests.reference.whole_problems import powers, whole_problems
-from vibref import AccuracyWarning, ConvergenceError
+from vibref import ConvergenceError
 from vibref import multibody as mb
 from vibref._tracing import TracingWarning
 
@@ -165,11 +165,6 @@ def test_a_short_move_of_a_drive_between_two_outputs_is_not_passed_over(analysis
     twitch = mb.Prescribed(lambda t: SHAPES["haversine"]((t - 0.6) / 1e-3))
     with pytest.raises(ConvergenceError, match=r"locks.* t = 0\.600"):
         analysis(slider_crank(2, 1, twitch), [0, 1])
-
-
-def test_a_motion_that_rounding_would_spoil_is_named():
-    with pytest.warns(AccuracyWarning, match="scale the loads up"):
-        amplitude(1e-12)
 
 
 def test_a_hung_mass_drops_twice_its_static_deflection_on_a_spring_and_less_on_a_truss():

@@ -17,7 +17,7 @@ from tests.reference.multibody.mechanisms import (
     pendulum,
     slider_crank,
 )
-from vibref import machines
+from vibref import AccuracyWarning, machines
 from vibref import multibody as mb
 from vibref_validation.checks import assert_conserved, assert_dissipated, assert_order
 
@@ -169,7 +169,8 @@ def test_stiff_links_tend_to_the_rigid_motion():
     flexible = [angle(bending=mb.Elastic(k), stretch=mb.Elastic(10 * k)) for k in stiffness]
     assert np.ptp(rigid) > 1.9
     assert_order(1 / stiffness, np.abs(flexible - rigid).max(axis=1), 1, finest=1e-4)
-    assert_allclose(angle(bending=mb.Elastic(1e15), stretch=mb.Elastic(1e16)), rigid, atol=1e-7)
+    with pytest.warns(AccuracyWarning, match="make it RIGID"):
+        assert_allclose(angle(bending=mb.Elastic(1e15), stretch=mb.Elastic(1e16)), rigid, atol=1e-7)
 
 
 def test_a_free_slider_crank_coasts_through_its_dead_points():

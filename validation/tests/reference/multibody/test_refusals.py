@@ -102,10 +102,10 @@ def test_kinematics_needs_a_drive_for_every_freedom():
         mb.kinematics(pendulum(), [0, 1])
 
 
-def test_inverse_dynamics_needs_a_hold_on_every_freedom():
+def test_inverse_dynamics_needs_an_actuator_for_every_freedom():
     engine = slider_crank(drive=driven(1, -1))
     engine.support("ram", "C", (1, 0), mb.FREE)
-    with pytest.raises(InputError, match=r"at t = 1 s, no actuator has a hold on \w+\.\w+"):
+    with pytest.raises(InputError, match=r"at t = 1 s, no actuator controls \w+\.\w+"):
         mb.inverse_dynamics(engine, [0, 0.5, 1], ["ram"])
 
 
