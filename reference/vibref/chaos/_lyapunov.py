@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from vibref import _require
 from vibref._errors import ConvergenceError
 from vibref._types import Array
-from vibref.integration._integrate import CHUNK, carry, interval_of
-from vibref.integration._run import Runner, start_state
+from vibref.integration._checks import interval_of, start_state
+from vibref.integration._iterate import CHUNK, iterate_with
+from vibref.integration._runner import Runner
 from vibref.oscillators import Oscillator, System
 
 BATCHES = 20  # equal parts of a run, whose means give the standard error
@@ -115,7 +116,7 @@ def lyapunov_spectrum(
         """Advance by a number of intervals. With ``keep``, return the logarithms of the growth."""
         nonlocal current, frame, done
         counts, now = (number, 0) if keep else (0, number), start + advance * done
-        run = carry(runner, current, frame if tangents else None, *counts, now, length)
+        run = iterate_with(runner, current, frame if tangents else None, *counts, now, length)
         current, frame, done = run.state, run.frame if tangents else frame, done + number
         return run.growth
 

@@ -11,7 +11,7 @@ import numpy as np
 from vibref import _require
 from vibref._errors import InputError
 from vibref._types import Array
-from vibref.integration._run import start_state
+from vibref.integration._checks import start_state
 from vibref.oscillators import Oscillator, System, TracingWarning
 from vibref.oscillators._equations import Equations
 

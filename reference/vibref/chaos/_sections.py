@@ -7,8 +7,7 @@ from vibref import _require
 from vibref._errors import ConvergenceError, InputError
 from vibref._types import Array
 from vibref.integration import integrate, iterate
-from vibref.integration._integrate import interval_of
-from vibref.integration._run import room
+from vibref.integration._checks import interval_of, require_memory
 from vibref.oscillators import Oscillator, System
 
 MOST_WITHOUT_CROSSING = 1000  # intervals
@@ -75,7 +74,7 @@ def poincare_section(
     level = _require.real("the level", plane[1])
     # A plane that cuts an angle is met again after each turn.
     turn = 2 * np.pi * min((abs(normal[i]) for i in model.angles if normal[i]), default=0.0)
-    room("the section", count * len(normal))
+    require_memory("the section", count * len(normal))
     length, current = interval_of(model, interval), run.state
     points, found, waited, time = np.empty((count, len(normal))), 0, 0, start + skip * length
     while found < count:

@@ -15,7 +15,7 @@ from vibref._types import Array, Indices
 from vibref.chaos._basins import attractor
 from vibref.chaos._parallel import MOST_RUNS, Model, member, run_all
 from vibref.chaos._sections import poincare_section
-from vibref.integration._run import room, start_state
+from vibref.integration._checks import require_memory, start_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ def bifurcation_diagram(
     grid = _values("values", values)
     start = start_state(member(family, grid[0]), state)
     count = _require.whole("count", count, 1, 10**9)
-    room("the diagram", len(grid) * count * len(start))
+    require_memory("the diagram", len(grid) * count * len(start))
     diagram, work = np.empty((len(grid), count, len(start))), partial(_section, count, options)
     sections = (
         (work(family(value), diagram[i - 1, -1] if i else start) for i, value in enumerate(grid))

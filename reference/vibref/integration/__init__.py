@@ -1,4 +1,9 @@
-"""Compiled time integration with contacts, impacts and the tangent map (Fey chapter 6)."""
+"""Time integration with contacts, impacts and the tangent map (Fey chapter 6).
+
+`integrate` solves the initial value problem, and `iterate` repeats the stroboscopic map. To read
+the methods, start with `_tableaus` and `_runge_kutta` (Merson and DOP853), `_taylor` or `_adams`.
+`_stepping` is the main loop, and docs/methods/integration.md has a map of the other files.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""One step of the Taylor method: the series, how far they hold, and their value."""
+"""One step of the Taylor method: compute the series, choose the step, and sum them."""
 
 import math
 
@@ -6,65 +6,94 @@ import numpy as np
 
 from vibref._compiled import call, fma, inlined, merged
 from vibref._types import Array
-from vibref.integration._layout import ORDER, TINY, Work
-from vibref.integration._series import orders, recur
+from vibref.integration._recurrences import recur
+from vibref.integration._workspace import BEFORE, ORDER, START, TINY, Workspace
+
+EARLIER_TERMS = 1e4  # the two terms before the last two may be this many times the tolerance
+SINGLE_ENTRY = 1e3  # the error of an entry, relative to itself, may be this many times as well
+DEFECT = 1e3  # and so may the step times the residual of the differential equation
 
 
 @merged
-def expand(work: Work) -> None:
-    """Fill the series of the state, of its tangents and of the watched arguments."""
-    series, run = work.series, work.run[0]
+def expand(work: Workspace) -> None:
+    """Fill the series of the state, of its tangent vectors and of the event functions."""
+    series, terms, numbers, run = work.series, work.terms, work.numbers, work.run[0]
     series[0, run.clock] = run.time
     if run.unrolled:
-        recur(series, work.tape[: run.split], work.terms, work.numbers, 0, 1)
-        call(run.unrolled, run.memory)
+        recur(series, work.tape[: run.split], terms, numbers, 0, 1)
+        call(run.unrolled, series.ctypes.data)
     else:
-        orders(work, work.tape[: run.split], 0, ORDER)
-        orders(work, work.tape[run.split :], ORDER, ORDER + 1)
+        recur(series, work.tape[: run.split], terms, numbers, np.int64(0), np.int64(ORDER))
+        recur(series, work.tape[run.split :], terms, numbers, np.int64(ORDER), np.int64(ORDER + 1))
 
 
 @inlined
 def step_size(series: Array, entries: int, columns: int, tolerance: float) -> float:
-    """The step at which each of the last two terms is the tolerance times its vector's size.
+    """The longest step at which the last two terms are within the tolerance of the vector's size.
 
-    It is 0 if the series cannot be trusted: at a singular point, or where they seem to end.
+    This holds for the state and for each tangent vector. The result is 0 if the series cannot be
+    trusted: at a singular point, or where they seem to end.
     """
     last = previous = 0.0
-    for c in range(-1, columns):
+    for c in range(-1, columns):  # the first vector is the state
         first, stride = (0, 1) if c < 0 else (entries + c, columns)
-        scale, a, b = TINY, 0.0, 0.0
+        size, a, b = TINY, 0.0, 0.0
         for i in range(entries):
-            scale += abs(series[0, first + i * stride])
+            size += abs(series[0, first + i * stride])
             a += abs(series[ORDER - 1, first + i * stride])
             b += abs(series[ORDER, first + i * stride])
         if not a + b < math.inf:
             return 0.0
-        previous, last = max(previous, a / scale), max(last, b / scale)
-    rates = np.log(previous / tolerance) / (ORDER - 1), np.log(last / tolerance) / ORDER
-    step = float(np.exp(-max(rates)))
+        previous, last = max(previous, a / size), max(last, b / size)
+    logarithms = np.log(previous / tolerance) / (ORDER - 1), np.log(last / tolerance) / ORDER
+    step = float(np.exp(-max(logarithms)))
     # Some series have only every third term, say, so the terms before must be small as well.
-    scale, earlier = TINY, 0.0
+    size, earlier = TINY, 0.0
     for i in range(entries):
-        scale += abs(series[0, i])
+        size += abs(series[0, i])
         earlier += abs(series[ORDER - 2, i]) * step + abs(series[ORDER - 3, i])
     power = np.float64(step) ** (ORDER - 3)
-    if not earlier * power <= 1e4 * tolerance * scale:
+    if not earlier * power <= EARLIER_TERMS * tolerance * size:
         return 0.0
-    # An entry in small units, or one that passes zero, keeps all but three digits of its own.
+    # Shorten the step for an entry in small units, down to the round-off of the whole state.
     for i in range(entries):
         for _ in range(100):
             own = abs(series[0, i]) + step * (abs(series[1, i]) + step * abs(series[2, i]))
             tail = (abs(series[ORDER - 1, i]) + step * abs(series[ORDER, i])) * step * step * power
-            if not tail > 1e3 * tolerance * (own + 1e-16 * scale) + TINY:
+            if not tail > SINGLE_ENTRY * tolerance * (own + 1e-16 * size) + TINY:
                 break
             step, power = 0.8 * step, 0.8 ** (ORDER - 3) * power
     return step
 
 
+@merged
+def has_hidden_terms(work: Workspace, step: float) -> bool:
+    """Whether the polynomials violate the differential equation at the end of a step.
+
+    A force y¹² y¹² at y = 0 adds nothing to the first 20 terms, so `step_size` cannot see it.
+    """
+    series, tape, run = work.series, work.tape[: work.run[0].split], work.run[0]
+    start, slopes, defect, size = work.scratch[START], work.scratch[BEFORE], 0.0, 0.0
+    for i in range(run.entries):
+        start[i], slopes[i] = series[0, i], 0.0
+        for k in range(ORDER, 0, -1):
+            slopes[i] = slopes[i] * step + k * series[k, i]
+    evaluate(series, run.entries, step)
+    series[0, run.clock] = run.time + step
+    recur(series, tape, work.terms, work.numbers, 0, 1)
+    for i in range(run.entries):
+        defect += abs(series[1, i] - slopes[i])
+        size += abs(start[i]) + abs(series[0, i])
+        series[0, i] = start[i]
+    series[0, run.clock] = run.time
+    recur(series, tape, work.terms, work.numbers, 0, 1)  # restores the start of the step
+    return bool(step * defect > DEFECT * run.tolerance * size)
+
+
 @inlined
 def evaluate(series: Array, count: int, step: float) -> None:
-    """Replace the first slots of series[0] by the values of their polynomials after a step."""
-    for i in range(0, count, 2):  # two at a time, since each sum must wait for its last product
+    """Replace the first slots of series[0] by their values after a step, by Horner's rule."""
+    for i in range(0, count, 2):  # two at a time, which the processor can overlap
         j = min(i + 1, count - 1)
         a = b = 0.0
         for k in range(ORDER, -1, -1):

@@ -1,22 +1,22 @@
-"""The recurrences of one tape as straight machine code, for a model that is run a lot.
+"""The recurrences of one tape as straight machine code, for a model that takes many steps.
 
-`_series.recur` itself is run here, on symbols that write LLVM instructions. The code therefore
+`_recurrences.recur` itself is run here, on symbols that write LLVM instructions. The code therefore
 rounds exactly as the loop does, and no result depends on when it took over. The tangent vectors
 share vector instructions.
 """
 
 import struct
-from types import FunctionType, SimpleNamespace
+from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+import numpy as np
 
-from vibref._types import Indices
-from vibref.integration import _series
-from vibref.integration._layout import ORDER
+from vibref.integration import _recurrences
+from vibref.integration._workspace import ORDER
 
-SMALL = 2000  # the cost up to which a tenth more speed is worth five times the compiling
+SMALL = 2000  # instructions. Up to this cost, a tenth more speed is worth five times the compiling
 
 
 class _Value:
@@ -43,23 +43,24 @@ class _Value:
 
 
 class _Code:
-    """The instructions so far. It also stands for the array of series, and of numbers."""
+    """The instructions so far. Indexed, it stands for the arrays of the series and the numbers."""
 
-    def __init__(self, stride: int, entries: int, columns: int, vectors: set[int]) -> None:
-        self.stride, self.entries, self.columns, self.vectors = stride, entries, columns, vectors
-        self.kinds = "double", f"<{max(columns, 1)} x double>"
-        self.suffixes = "f64", f"v{max(columns, 1)}f64"
-        self.lines: list[str] = []
-        self.names: dict[str, str] = {}
-        self.held: dict[Any, Any] = {}
+    def __init__(self, tape: Any) -> None:
+        self.stride, self.columns = tape.stride, max(tape.columns, 1)
+        self.count, self.vectors = tape.entries * (1 + tape.columns), set(tape.tangents.values())
+        self.kinds = "double", f"<{self.columns} x double>"
+        self.suffixes = "f64", f"v{self.columns}f64"
+        self.lines, self.names, self.held = list[str](), dict[str, str](), dict[Any, Any]()
 
     def line(self, text: str) -> str:
+        """Append an instruction, unless it is there already, and return its register."""
         if text not in self.names:
             self.names[text] = f"%v{len(self.names)}"
             self.lines.append(f"{self.names[text]} = {text}")
         return self.names[text]
 
     def emit(self, template: str, *operands: Any) -> _Value:
+        """Append an operation, on vectors if any operand is one. {0} stands for the type."""
         vector = any(getattr(operand, "vector", False) for operand in operands)
         names = [self.name(operand, vector) for operand in operands]
         text = template.format(self.kinds[vector], *names, suffix=self.suffixes[vector])
@@ -86,7 +87,7 @@ class _Code:
         test = self.line(f"fcmp une double {condition.name}, 0.0")
         return self.emit(f"select i1 {test}, " + "{0} {1}, {0} {2}", a, b)
 
-    def place(self, key: Any) -> tuple[str, bool]:
+    def address(self, key: Any) -> tuple[str, bool]:
         """The address of series[k, slot] or of numbers[i], and whether a vector lies there."""
         k, slot = key if isinstance(key, tuple) else (ORDER + 1, key)  # the numbers follow
         address = self.line(f"getelementptr double, double* %memory, i64 {k * self.stride + slot}")
@@ -98,9 +99,9 @@ class _Code:
     def __getitem__(self, key: Any) -> Any:
         if key not in self.held:
             k, slot = key if isinstance(key, tuple) else (0, 0)
-            if k > (slot < self.entries * (1 + self.columns)):  # neither given nor computed
+            if k > (slot < self.count):  # only the order 0, and the state's order 1, are given
                 return 0.0
-            address, vector = self.place(key)
+            address, vector = self.address(key)
             loaded = self.line(f"load {self.kinds[vector]}, {address}, align 8")
             self.held[key] = _Value(self, loaded, vector)
         return self.held[key]
@@ -110,58 +111,50 @@ class _Code:
 
     def store(self, key: tuple[int, int]) -> None:
         if key in self.held:
-            address, vector = self.place(key)
+            address, vector = self.address(key)
             name = self.name(self.held[key], vector)
             self.lines.append(f"store {self.kinds[vector]} {name}, {address}, align 8")
 
 
-def unroll(program: Any) -> tuple[int, Any]:
-    """The address of a function that fills the orders from 1 on, and what keeps it in memory."""
-    entries, columns, terms = program.entries, program.columns, program.terms
-    code = _Code(program.stride, entries, columns, program.vectors)
-    code[1, program.clock] = 1.0
-    scope: dict[str, Any] = vars(_series) | {"fma": code.fma, "choose": code.choose}
-    for name in "recur", "convolve":
+def unroll(tape: Any) -> tuple[int, Any]:
+    """Compile a function that fills the orders from 1 on. Returns its address and its owner."""
+    code = _Code(tape)
+    code[1, tape.clock] = 1.0
+    scope: dict[str, Any] = vars(_recurrences) | {"fma": code.fma, "choose": code.choose}
+    for name in "recur", "convolve":  # their Python source, with the symbolic fma and choose
         scope[name] = FunctionType(getattr(scope[name], "py_func", scope[name]).__code__, scope)
-    recur: Any = scope["recur"]
-    names = program.tape.dtype.names
-    rows = [dict(zip(names, row, strict=True)) | {"lanes": 1} for row in program.tape.tolist()]
-    tape, table = [SimpleNamespace(**row) for row in rows], _as_dictionary(terms)
-    state = [*range(entries), *(slot for slot in program.vectors if slot < entries * (1 + columns))]
-    watched = set(program.watches["slot"].tolist()) - {*state, program.clock}
+    operations = [op._replace(lanes=1) for op in tape.operations]
+    terms = {index: int(entry) for index, entry in np.ndenumerate(tape.terms)}
+    state = [*range(tape.entries), *(slot for slot in code.vectors if slot < code.count)]
+    monitored = set(tape.monitors["slot"].tolist()) - {*state, tape.clock}
     for k in range(1, ORDER + 1):
-        part = tape[: program.split] if k < ORDER else tape[program.split :]
-        recur(code, part, table, code, k, k + 1)
-        for key in [(k + 1, slot) for slot in state] + [(k, slot) for slot in watched]:
+        part = operations[: tape.split] if k < ORDER else operations[tape.split :]
+        scope["recur"](code, part, terms, code, k, k + 1)
+        for key in [(k + 1, slot) for slot in state] + [(k, slot) for slot in monitored]:
             code.store(key)
     declared = [
         f"declare {kind} @llvm.fmuladd.{suffix}({kind}, {kind}, {kind})"
         for kind, suffix in zip(code.kinds, code.suffixes, strict=True)
     ]
     head = ["define i32 @expand(i64 %address) {", "%memory = inttoptr i64 %address to double*"]
-    return _machine_code(
-        "\n".join([*declared, *head, *code.lines, "ret i32 0", "}"]), program.cost < SMALL
-    )
+    text = "\n".join([*declared, *head, *code.lines, "ret i32 0", "}"])
+    return _machine_code(text, optimise=tape.cost < SMALL)
 
 
-def _as_dictionary(terms: Indices) -> dict[tuple[int, int], int]:
-    return {(i, j): entry for i, row in enumerate(terms.tolist()) for j, entry in enumerate(row)}
-
-
-def _machine_code(text: str, polish: bool) -> tuple[int, Any]:
+def _machine_code(text: str, optimise: bool) -> tuple[int, Any]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     try:
         features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # not every system tells
+    except RuntimeError:  # not every system reports them
         features = ""
-    # The processor that numba was told to compile for, or the two would round differently.
+    # If numba is told to compile for another processor, follow it, so that both round alike.
     name, chosen = (getattr(numba.config, key, None) for key in ("CPU_NAME", "CPU_FEATURES"))
     machine = target.create_target_machine(
         name or llvm.get_host_cpu_name(),
         features if chosen is None else chosen,
-        opt=int(polish),
+        opt=int(optimise),
         jit=True,
     )
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(text), machine)

@@ -28,7 +28,8 @@ from vibref.periodic._scheme import (
 from vibref.periodic._smoothness import find_pulses
 
 if TYPE_CHECKING:
-    from vibref.integration._run import Outcome, Runner
+    from vibref.integration._outcome import Outcome
+    from vibref.integration._runner import Runner
 
 AUTONOMOUS_SEGMENTS = 8  # one segment would need a very good guess of the period
 
@@ -179,7 +180,7 @@ class Segments(Discretisation):
 
     def _runner(self, model: Model) -> "Runner":
         """Set up the integrator. A load that it cannot trace gets break points at its pulses."""
-        from vibref.integration._run import Runner
+        from vibref.integration._runner import Runner
 
         model = self.integrated(model)
         runner = Runner(model, self.width, None, self.tolerance)
@@ -218,7 +219,7 @@ def _run(runner: "Runner", state: Array, vectors: Array, times: Array) -> "Outco
 
 def _require_free(model: Oscillator, state: Array) -> None:
     """Refuse an iterate that lies beyond a stop."""
-    from vibref.integration._run import start_state
+    from vibref.integration._checks import start_state
 
     try:
         start_state(model, state)

@@ -199,7 +199,7 @@ def test_a_new_process_compiles_nothing():
     end(two_masses(), np.zeros(4))
     code = """if True:
         from vibref import integration, oscillators as osc
-        from vibref.integration._kernel import march
+        from vibref.integration._stepping import march
         for model in osc.Oscillator(1, 0, 1, stops=osc.Stop()), osc.System(lambda t, x: -x):
             integration.integrate(model, [1, 0], [0, 9], tangent=True, events=True)
             integration.iterate(model, [1, 0], 1, interval=1)

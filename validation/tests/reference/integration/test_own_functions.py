@@ -16,7 +16,7 @@ from scipy.special import beta
 
 from vibref import ConvergenceError
 from vibref import oscillators as osc
-from vibref.integration import ORDERS, _program, integrate
+from vibref.integration import ORDERS, _tape, integrate
 
 each_method = pytest.mark.parametrize("method", ORDERS)
 SMOOTH = [
@@ -80,11 +80,11 @@ def test_machine_code_rounds_exactly_like_the_loop(laws, columns, monkeypatch):
     tangent = np.eye(3)[:, :columns] if columns else False
     runs = []
     for most in 0, 10**6:
-        _program.program.cache_clear()
-        monkeypatch.setattr(_program, "MOST_UNROLLED", most)
-        monkeypatch.setattr(_program.Program, "steps", 10**9)
+        _tape.tape_of.cache_clear()
+        monkeypatch.setattr(_tape, "MOST_UNROLLED", most)
+        monkeypatch.setattr(_tape.Tape, "steps", 10**9)
         runs.append(integrate(osc.System(function), [1, 0, 0], [0, 9], tangent=tangent))
-    _program.program.cache_clear()
+    _tape.tape_of.cache_clear()
     assert_array_equal(runs[0].states, runs[1].states)
     assert_array_equal(runs[0].tangent, runs[1].tangent)
 
@@ -102,10 +102,10 @@ def test_a_changed_closure_is_followed_without_a_new_program():
     rate = [0.3]
     model = osc.System(lambda t, x: -rate[0] * x**2)
     integrate(model, [1], [0, 1])
-    made = _program.program.cache_info().misses
+    made = _tape.tape_of.cache_info().misses
     for rate[0] in 2.0, 5.0:
         assert integrate(model, [1], [0, 1]).states[-1, 0] == pytest.approx(1 / (1 + rate[0]))
-    assert _program.program.cache_info().misses == made
+    assert _tape.tape_of.cache_info().misses == made
 
 
 def test_a_model_can_be_pickled_after_use():

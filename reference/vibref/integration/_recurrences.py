@@ -1,10 +1,10 @@
-"""Taylor series of every node of the graph, by the recurrences of automatic differentiation.
+"""The Taylor series of every node of the graph, by the recurrences of automatic differentiation.
 
 With the switches held, the rates are analytic. Their coefficient k follows from the coefficients
 up to k of the state, and gives its coefficient k + 1. The order 0 alone evaluates the rates.
 
-`_unroll` runs `recur` and `convolve` on symbols to write them out as straight machine code, so
-from the order 1 on they may branch on the tape, but on a number only through `choose`.
+`_unroll` runs `recur` and `convolve` on symbols to write them out as straight machine code. From
+the order 1 on they may therefore branch on the tape, but on a value only through `choose`.
 """
 
 import math
@@ -12,21 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from vibref._compiled import fma, inlined, inner, merged
+from vibref._compiled import fma, inlined, inner
 from vibref._types import Array, Indices
-from vibref.integration._layout import (
-    ADD_PRODUCT,
-    ENTRY,
-    FUNCTION,
-    INTEGRATE,
-    POWER,
-    PRODUCT,
-    SELECT,
-    SQUARE,
-    SUM,
-    WIDE,
-    Work,
-)
+from vibref.integration import _workspace as ws
 
 ELEMENTARY = (
     *("sin", "cos", "exp", "tanh", "above", "below", "expm1", "log", "log1p"),
@@ -35,69 +23,65 @@ ELEMENTARY = (
 
 
 @inner
-def recur(series: Array, tape: Any, terms: Indices, numbers: Array, low: int, high: int) -> None:
-    """Fill the orders from low up to high, which is left out, in the result of each operation."""
+def recur(series: Array, tape: Any, terms: Indices, numbers: Array, low: Any, high: Any) -> None:
+    """Compute the orders low ≤ k < high of the result of each operation.
+
+    numba compiles this anew for each pair of literal orders. That is wanted for (0, 1) alone, so
+    callers pass all other orders as np.int64.
+    """
     for k in range(low, high):
-        share = 1.0 / max(k, 1)
+        reciprocal = 1.0 / max(k, 1)
         for op in tape:
             if k > op.degree:
                 continue
-            code, out, a, b, top = op.code, op.out, op.a, op.b, min(k, op.reach)
-            if code == SUM:
+            code, out, a, b, top = op.code, op.out, op.a, op.b, min(k, op.degree_a)
+            if code == ws.SUM:
                 for lane in range(op.lanes):
                     total = 0.0
                     for i in range(a, b):
                         total = fma(numbers[terms[i, 1]], series[k, terms[i, 0] + lane], total)
                     series[k, out + lane] = total
-            elif code >= WIDE:
+            elif code >= ws.WIDE:
                 _wide(series, op, terms, numbers, k)
-            elif code == INTEGRATE:
+            elif code == ws.INTEGRATE:
                 for lane in range(op.lanes):
                     series[k + 1, out + lane] = series[k, a + lane] * (1.0 / (k + 1))
-            elif code == SELECT:
+            elif code == ws.SELECT:
                 for lane in range(op.lanes):
                     first, second = series[k, a + lane], series[k, b + lane]
                     series[k, out + lane] = choose(series[0, op.c], first, second)
-            elif code == SQUARE:  # each product occurs twice, but for the middle one
+            elif code == ws.SQUARE:  # each product occurs twice, except for the middle one
                 total = 2.0 * convolve(series, a, a, k, 0, (k - 1) // 2, False)
                 middle = 0.0 if k % 2 else series[k // 2, a]
                 series[k, out] = fma(middle, middle, total)
-            elif code < SQUARE:
+            elif code < ws.SQUARE:  # a product, where c marks one with a tangent
                 for lane in range(op.lanes):
                     total = convolve(series, a, b + lane, k, 0, top, False)
                     if k == 0 and op.c and (series[0, a] == 0 or series[0, b + lane] == 0):
-                        total = 0.0  # in a tangent, also if the other factor has overflowed
-                    series[k, out + lane] = total + (
-                        0.0 if code == PRODUCT else series[k, out + lane]
-                    )
-            elif code == ENTRY:
+                        total = 0.0  # even if the other factor has overflowed
+                    earlier = 0.0 if code == ws.PRODUCT else series[k, out + lane]
+                    series[k, out + lane] = total + earlier
+            elif code == ws.ENTRY:
                 series[0, out] = numbers[op.c + int(series[0, a])]
-            elif k == 0 and code == POWER:  # b marks a slope, of which an infinity is dropped
+            elif k == 0 and code == ws.POWER:  # b marks a derivative, whose infinity is dropped
                 value = np.power(series[0, a], numbers[op.c])
                 series[0, out] = 0.0 if b and abs(value) == math.inf else value
             elif k == 0:
                 series[0, out] = _elementary(op.c, series[0, a])
-            else:  # from y' = g u' with the slope g in b, and for a power from u y' = p y u'
-                slope = b if code == FUNCTION else out
-                total = share * convolve(series, a, slope, k, 1, top, True)
-                if code == POWER:
-                    total = fma(
-                        numbers[op.c] + 1.0, total, -convolve(series, a, out, k, 1, top, False)
-                    )
-                    flat = choose(series[k, a], math.nan, series[k - 1, out])  # while u stays 0
-                    total = choose(series[0, a], total * (1.0 / series[0, a]), flat)
+            else:  # y(u), from y' = g u' with the derivative g in b, or from u y' = p y u' for u^p
+                factor = b if code == ws.FUNCTION else out
+                total = reciprocal * convolve(series, a, factor, k, 1, top, True)
+                if code == ws.POWER:
+                    plain = convolve(series, a, out, k, 1, top, False)
+                    total = fma(numbers[op.c] + 1.0, total, -plain)
+                    at_zero = choose(series[k, a], math.nan, series[k - 1, out])  # while u stays 0
+                    total = choose(series[0, a], total * (1.0 / series[0, a]), at_zero)
                 series[k, out] = total
-
-
-@merged
-def orders(work: Work, tape: Any, low: int, high: int) -> None:
-    """`recur` for other orders than 0 alone. numba would compile it anew for each literal."""
-    recur(work.series, tape, work.terms, work.numbers, np.int64(low), np.int64(high))  # type: ignore[arg-type]
 
 
 @inlined
 def convolve(series: Array, a: int, b: int, k: int, low: int, top: int, weighted: bool) -> float:
-    """The sum of a_j b_(k - j) from j = low to top (Cauchy), if weighted each times j.
+    """Cauchy's product: the sum of a_j b_(k - j) for low ≤ j ≤ top, each times j if ``weighted``.
 
     It works outward from the middle, so that the newest coefficients are needed last.
     """
@@ -111,14 +95,14 @@ def convolve(series: Array, a: int, b: int, k: int, low: int, top: int, weighted
 
 @inner
 def _wide(series: Array, op: Any, terms: Indices, numbers: Array, k: int) -> None:
-    """A sum or a product with the loop over the lanes innermost, where it is vectorised."""
-    code, lanes = op.code - WIDE, op.lanes
+    """Compute a sum or a product with the lanes in the innermost loop, which is vectorised."""
+    code, lanes = op.code - ws.WIDE, op.lanes
     out = series[k, op.out : op.out + lanes]
-    if code != ADD_PRODUCT:
+    if code != ws.ADD_PRODUCT:
         for lane in range(lanes):
             out[lane] = 0.0
-    for i in range(op.b - op.a if code == SUM else min(k, op.reach) + 1):
-        if code == SUM:
+    for i in range(op.b - op.a if code == ws.SUM else min(k, op.degree_a) + 1):
+        if code == ws.SUM:
             factor, row = numbers[terms[op.a + i, 1]], series[k, terms[op.a + i, 0] :]
         else:
             factor, row = series[i, op.a], series[k - i, op.b :]
@@ -128,24 +112,17 @@ def _wide(series: Array, op: Any, terms: Indices, numbers: Array, k: int) -> Non
 
 @inlined
 def choose(condition: float, a: float, b: float) -> float:
+    """Return a if the condition is not zero, and b otherwise."""
     return a if condition != 0 else b
 
 
 @inner
 def _elementary(code: int, u: float) -> Any:
-    """The function of this number in ELEMENTARY."""
-    if code < 4:
-        return (
-            np.sin(u)
-            if code == 0
-            else np.cos(u)
-            if code == 1
-            else np.exp(u)
-            if code == 2
-            else np.tanh(u)
-        )
+    """Evaluate the function ELEMENTARY[code]."""
+    if code < 3:
+        return np.sin(u) if code == 0 else np.cos(u) if code == 1 else np.exp(u)
     if code < 6:
-        return 1.0 if (u > 0 if code == 4 else u < 0) else 0.0
+        return np.tanh(u) if code == 3 else 1.0 if (u > 0 if code == 4 else u < 0) else 0.0
     if code < 9:
         return np.expm1(u) if code == 6 else np.log(u) if code == 7 else np.log1p(u)
     if code < 12:
@@ -154,8 +131,8 @@ def _elementary(code: int, u: float) -> Any:
 
 
 @inlined
-def cell(table: Array, first: int, count: int, u: float) -> int:
-    """How many of the rising knots table[first : first + count] are at most u."""
+def cell(table: Array, first: Any, count: int, u: float) -> int:
+    """Count, by bisection, the rising knots table[first : first + count] that are at most u."""
     low, high = 0, count
     while low < high:
         middle = (low + high) // 2
