@@ -69,7 +69,7 @@ FORMS = {  # of the one entry a + b t
 }
 
 
-@pytest.mark.parametrize("period", [1.7, lambda a, b: 1.2 + a * b**2])
+@pytest.mark.parametrize("period", [1.7, lambda a, b: np.array([0.6]), lambda a, b: 1.2 + a * b**2])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_of_the_matrix_varies_with_time_and_both_parameters(form, period):
     first, second = np.array([-0.3, 0.2, 0.5]), np.array([0.4, -0.9])

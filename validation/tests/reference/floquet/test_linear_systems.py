@@ -168,6 +168,11 @@ def test_each_step_matrix_belongs_to_its_own_interval_of_time():
     assert_allclose(steps[:, 0, 0], np.exp(np.diff(0.2 * t**2 - 0.2 * t)), rtol=1e-6)
 
 
+def test_a_step_with_constant_coefficients_is_the_taylor_polynomial_of_degree_four():
+    steps = LinearSystem(3, lambda t: [[-0.8]]).step_matrices(2)
+    assert_allclose(steps, 1 - 1.2 + 1.2**2 / 2 - 1.2**3 / 6 + 1.2**4 / 24)
+
+
 def test_a_system_may_have_200_states():
     rates = np.linspace(-0.02, 0.03, 200)
     (step,) = LinearSystem(2, lambda t: np.diag(rates)).step_matrices(1)

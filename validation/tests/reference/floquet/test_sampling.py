@@ -86,9 +86,10 @@ def test_a_system_is_refused_at_once_if_there_is_no_room_for_two_grids(monkeypat
 def test_matrices_are_evaluated_in_chunks_that_are_neither_too_large_nor_tiny():
     calls, sizes = [], []
     matrix = recorded(lambda t: [[0, 1, 0], [-(3e3**2), 0, 0], [0, 0, -1]], calls)
-    next(_transitions.refinements(Coefficients(1, matrix, None), Hints(), 1))
-    assert CHUNK < max(map(len, calls)) * 16 < 3 * CHUNK  # two evaluations a step, of 4 by 4
-    calls.clear()
+    for intervals in 1, 1000:
+        next(_transitions.refinements(Coefficients(1, matrix, None), Hints(), intervals))
+        assert CHUNK < max(map(len, calls)) * 16 < 3 * CHUNK  # two evaluations a step, of 4 by 4
+        calls.clear()
     Coefficients(1, matrix, None).scales(np.linspace(0, 1, 3001))
     assert CHUNK / 2 < max(map(len, calls)) * 9 <= CHUNK
 
@@ -158,3 +159,32 @@ def test_a_function_that_takes_arrays_is_used_as_it_is():
         return [[np.sign(t - a) * b]]
 
     assert Family(matrix, *np.array([[2.0, 3], [0.5, 1], [4, 5]]), hinted=False).matrix is matrix
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_pulse_may_move_with_either_parameter_alone(order):
+    def matrix(t, *parameters):
+        onset, area = parameters[::order]
+        return [[1e5 * area * (t > onset) * (t < onset + 1e-5)]]
+
+    chart = stability_chart(2, matrix, *([0.3, 1.4], [0.2, -0.5])[::order])
+    largest = chart.largest if order == 1 else chart.largest.T
+    assert_allclose(largest, np.exp([[0.2, -0.5]] * 2), rtol=1e-6)
+
+
+def test_a_chart_takes_2048_samples_and_finds_the_own_jump_of_each_point_in_any_units():
+    calls, a = [], np.array([0.31, 1.73])
+    matrix = recorded(opaque(lambda t, a, b: [[0, 1e-12 * (1 + (t > a))], [-1e12, 0]]), calls)
+    groups = Family(matrix, np.full(2, 2.0), a, a, hinted=True).breakpoints(None, search=True)
+    for points, breakpoints in groups:
+        assert np.abs(2 * breakpoints - a[points]).min(axis=0).max() < 1e-12
+    assert any(len(t) > 9 and np.allclose(np.diff(t), 2 / 2048) for t in calls)
+
+
+@pytest.mark.parametrize("period", [1e-6, 1e6])
+def test_sampled_entries_are_scaled_by_the_largest_of_the_matrix_and_of_the_load(period):
+    """A rate of 1 / period is added to the matrix, beside which any smaller one hardly matters."""
+    rates = np.array([[3, 1], [1, -0.5]]) / period
+    system = Coefficients(period, lambda t: rates, lambda t: [5e9 * t / period, -2e9])
+    values = system._normalised(np.array([0.1, 0.8]))(np.array([0.2]))
+    assert_allclose(values.ravel(), [0.75, 0.25, 0.25, 0.25, -0.125, -0.5])

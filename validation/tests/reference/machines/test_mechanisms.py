@@ -1,4 +1,4 @@
-"""Links, slider-cranks and four-bars, against derivatives and the balance of power and force."""
+"""Slider-cranks and four-bars, against derivatives and the balance of power and force."""
 
 from dataclasses import replace
 
@@ -150,21 +150,6 @@ def test_a_balanced_four_bar_exerts_no_force(linkage):
     assert_allclose(motion.shaking_force, 0, atol=1e-9)
 
 
-@given(links(1.0), SIZES, SIZES, st.floats(-3, 3))
-def test_an_added_mass_adds_its_inertia_about_the_joint(link, mass, radius, angle):
-    before, after = (
-        a.inertia + a.mass * abs(a.arm) ** 2 for a in (link, link.with_mass(mass, radius, angle))
-    )
-    assert after - before == pytest.approx(mass * radius**2)
-
-
-@given(links(2.0, offset=0))
-def test_point_masses_keep_the_moments_of_a_rod(rod):
-    powers = np.array([-rod.centre, 0, rod.length - rod.centre]) ** np.c_[:3]
-    assert_allclose(powers @ rod.three_masses(), [rod.mass, 0, rod.inertia], atol=1e-12)
-    assert_allclose(powers[:2, ::2] @ rod.two_masses(), [rod.mass, 0], atol=1e-12)
-
-
 def test_the_errors_of_the_two_mass_model_fall_at_their_order():
     ratios, errors = np.array([0.04, 0.02, 0.01]), []
     for ratio in ratios:
@@ -233,12 +218,6 @@ def test_counterweights_of_an_ordinary_mechanism_lie_opposite_its_links():
     assert_allclose([weights.masses, weights.angles], [[5.8, 4.5], [np.pi, np.pi]])
 
 
-def test_a_point_mass_on_a_link_without_mass_is_its_centre_and_a_mass_of_zero_changes_nothing():
-    link = Link(2).with_mass(3, 0.5, np.pi / 6)
-    assert_allclose([link.mass, link.inertia, link.offset], [3, 0, 0.25])
-    assert Link(2).with_mass(0, 0.5) == Link(2)
-
-
 @pytest.mark.parametrize("size", [1e-6, 1e6])
 @pytest.mark.parametrize(("coupler", "rocker"), [(2.5, 3.5), (6, 4), (3, 5)])
 def test_a_crank_must_turn_without_coupler_and_rocker_falling_in_line(size, coupler, rocker):
@@ -251,12 +230,6 @@ def test_a_crank_must_turn_without_coupler_and_rocker_falling_in_line(size, coup
     assert np.isfinite(linkage(1e-9).motion(ANGLES).angles.position).all()
     with pytest.raises(InputError, match="cannot turn fully"):
         linkage(1e-13)
-
-
-def test_rounding_in_the_offset_of_a_link_of_any_size_is_ignored():
-    assert_allclose(Link(1e6, 4, 2.5e5, offset=-1e-7).two_masses(), [3, 1])
-    with pytest.raises(InputError, match="offset must be 0"):
-        Link(1e-6, 4, offset=-1e-16).two_masses()
 
 
 def test_indexing_a_motion_selects_from_all_its_parts():

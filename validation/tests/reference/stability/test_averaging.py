@@ -117,6 +117,13 @@ def test_a_pair_of_roots_between_two_samples_is_bracketed_but_a_mere_dip_is_not(
             assert found[2] == pytest.approx((27, -sign * depth), rel=1e-4)
 
 
+def test_dry_friction_is_averaged_exactly_even_if_it_cannot_be_traced():
+    def force(x, v):
+        return -0.3 * math.copysign(1, v) - 0.7 * math.copysign(1, x)
+
+    assert_allclose(averaged_rates(force, 3, 2), np.array([-0.2, 0.7 / 3]) / np.pi, rtol=1e-14)
+
+
 def test_a_noisy_force_is_reported_unless_its_noise_is_slight():
     def rates(noise):
         return averaged_rates(lambda x, v: 300 * (noise * math.sin(1e9 * x) - v), 1, 2)

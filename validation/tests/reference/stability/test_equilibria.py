@@ -150,6 +150,13 @@ def test_too_few_starts_for_the_number_of_equilibria_give_a_warning():
     assert caught[0].filename == __file__
 
 
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_equilibria_are_sorted_by_their_first_entries_and_then_by_the_next(unit):
+    found = equilibria(lambda y: (y / unit) ** 2 - [2, 3], unit * np.array([[-2, 3], [-3, 4]]), 20)
+    expected = np.sqrt([2, 3]) * [[-1, -1], [-1, 1], [1, -1], [1, 1]]
+    assert_allclose([point.state / unit for point in found], expected)
+
+
 def test_the_guesses_form_a_latin_hypercube_in_the_box():
     states = []
     equilibria(lambda y: states.append(y) or [1, 1], [[2, 10], [-7, -3]], starts=4)

@@ -127,6 +127,13 @@ def test_a_cycle_with_a_jump_begins_and_ends_at_rest_and_follows_its_half_ellips
     assert_allclose(states.T, exact, atol=1e-9)
 
 
+def test_a_swing_that_cannot_begin_or_never_ends_is_reported():
+    formula = nonsmooth_formula(lambda x, v: -np.sign(v + 1) * (x > 0.1))
+    for peak in 0.05, 0.2:
+        with pytest.raises(ConvergenceError, match=f"stops swinging after x = {peak}"):
+            nonsmooth_swing(formula, peak, size=1)
+
+
 def test_a_stiff_law_with_kinks_is_left_to_the_stiff_integrator(monkeypatch):
     """Where |x| < 9 this is the equation of a circle. One with a jump has to be reported."""
     monkeypatch.setattr("vibref.stability._nonsmooth.MOST_STEPS", 2)

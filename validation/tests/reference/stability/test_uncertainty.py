@@ -1,5 +1,7 @@
 """The Jacobian of ``linearise`` and its estimates of error, against the true errors."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from vibref import InputError
 from vibref.stability import Equilibrium, linear_system, linearise
-from vibref.stability._equilibria import STEP, _jacobian
+from vibref.stability._equilibria import NEGLIGIBLE, STEP, _jacobian
 from vibref.stability._first_method import SAFETY
 
 SEEDS = st.integers(0, 10**6)
@@ -99,3 +101,31 @@ def test_the_linear_verdict_of_a_diagonal_system_follows_its_largest_entry(diago
     point = linear_system(np.diag(diagonal))
     assert (point.linear_verdict, point.kind) == (verdict, None)
     assert point.eigenvalues.tolist() == sorted(diagonal, reverse=True)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+@pytest.mark.parametrize(("offset", "accepted"), [(0.9e-5, True), (1.1e-5, False)])
+def test_a_state_may_miss_the_equilibrium_by_one_step_of_the_differences(scale, offset, accepted):
+    with nullcontext() if accepted else pytest.raises(InputError, match="no equilibrium"):
+        linearise(lambda y: 7 * y, [offset * scale], scale)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+@pytest.mark.parametrize("shape", [np.abs, lambda u: 2 * STEP * np.sign(u)])
+def test_a_kink_or_a_jump_is_ignored_only_if_it_is_negligible_in_its_row(scale, shape):
+    def rate(size):
+        return lambda y: [5 * (y[1] + size * shape(y[0] / scale)), -y[0]]
+
+    assert linearise(rate(0.2 * NEGLIGIBLE), [0, 0], [scale, 1]).kind == "centre"
+    with pytest.raises(InputError, match="no derivative"):
+        linearise(rate(3 * NEGLIGIBLE), [0, 0], [scale, 1])
+
+
+def test_the_error_of_the_differences_covers_rounding_and_a_term_without_a_second_derivative():
+    """The slope of y |y| is 0, but its differences give 2 h / 3 after extrapolation."""
+    jacobian, error = _jacobian(lambda y: y * np.abs(y), np.zeros(1), np.array([3.0]))
+    assert (jacobian.item(), error.item()) == pytest.approx((2 * STEP, 3 * STEP))
+    for y in np.geomspace(30, 3e4, 20):
+        jacobian, error = _jacobian(lambda y: 0.37 * y, np.array([y]), np.array([3.0]))
+        rounding = 0.37 * y * np.finfo(float).eps / (3 * STEP)
+        assert abs(jacobian.item() - 0.37) < error.item() < 12 * rounding
