@@ -73,9 +73,9 @@ def simulate(
         The weight θ of the end of the step, from 0.5 to 1.
     scheme : {"corrected", "published"}, optional
         The published scheme resets the translations to zero after each step. That discards the
-        strain, so the links creep, and faster at a smaller step: it does not converge. The
-        corrected scheme starts each step with the elastic forces of the current shape, and
-        converges at order 1.
+        strain, so the links creep, and faster at a smaller step: it does not converge. It also
+        adds the bending to the rotations anew in every step. The corrected scheme starts each step
+        with the elastic forces of the current shape, and converges at order 1.
     every : int, optional
         Store only one step in this many.
 

@@ -37,7 +37,8 @@ def independent_rows(matrix: Array, most: int | None = None) -> Indices:
 
 def largest_entries(values: Array, names: Sequence[str], most: int = MOST_NAMED) -> str:
     """List the names of the few values that are largest in magnitude, for a message."""
-    sizes, found = np.abs(values) / np.abs(values).max(), list[str]()
+    sizes, found = np.nan_to_num(np.abs(values)), list[str]()
+    sizes = sizes / sizes.max() if sizes.any() else np.ones(len(sizes))
     while len(found) < most and sizes.max() > LEAST_NAMED:
         first = int(np.argmax(sizes >= (1 - TIE) * sizes.max()))
         found.append(names[first])

@@ -64,7 +64,28 @@ def test_constant_matrices_are_factorised_once(monkeypatch):
 def test_an_overflow_carries_the_steps_before_it():
     with pytest.raises(ConvergenceError, match="overflows at t = ") as caught:
         theta_method([[1]], [[1001]], [1], 1, 200, theta=0)
-    assert_allclose(caught.value.partial[:3, 0], [1, -1000, 1e6])
+    assert_allclose(caught.value.partial[:, 0], (-1000.0) ** np.arange(103))
+
+
+def test_the_defaults_and_a_constant_load_and_no_step_at_all():
+    assert_allclose(theta_method([[2]], [[3]], [5], 0.4, 1, load=[7])[1], (7 + 3.5 * 5) / 6.5)
+    assert_allclose(theta_method([[2]], [[3]], [5], 0.4, 0, load=lambda t: [t]), [[5]])
+
+
+def test_a_matrix_is_singular_only_at_the_level_of_rounding():
+    def first_step(gap):
+        return theta_method([[4e6, 4e6], [1, 1 + gap]], np.zeros((2, 2)), [1, 2], 1, 1)[1]
+
+    assert_allclose(first_step(1e-14), [1, 2])
+    with pytest.raises(InputError, match="singular"):
+        first_step(4e-16)
+
+
+def test_the_mass_and_the_stiffness_must_be_square_and_alike():
+    with pytest.raises(InputError, match=r"mass must have the shape \(2, 2\)"):
+        state_space(np.ones((2, 3)), np.eye(2))
+    with pytest.raises(InputError, match=r"stiffness must have the shape \(2, 2\)"):
+        state_space(np.eye(2), np.eye(3))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +96,9 @@ def test_an_overflow_carries_the_steps_before_it():
         ({"load": lambda t: [0, np.nan]}, r"load at t = 0\.05 must be finite"),
         ({"theta": 1.5}, "theta must be"),
         ({"step": 0}, "step must be"),
-        ({"count": 10**12}, "count must be"),
+        ({"count": 10**12}, "count must be .* from 0 to 5000000,"),
+        ({"initial": np.zeros(30), "count": 2_000_000}, "count must be .* from 0 to 1666666,"),
+        ({"initial": np.zeros(5001)}, "length of initial must be .* from 1 to 5000,"),
     ],
 )
 def test_bad_input(changes, message):

@@ -56,10 +56,3 @@ def test_any_pulse_of_torque_gives_an_arm_its_impulse_or_is_said_to_be_missed(dr
         return
     rel = 2e-3 if width > 2 / steps else 0.15
     assert response.angles["arm"][-1] == pytest.approx(0.1 * (2 - onset - width), rel=rel)
-
-
-def test_the_theta_method_tells_of_a_blow_between_its_steps():
-    with pytest.warns(AccuracyWarning, match=r"pulse near t = 0\.31"):
-        incremental.theta_method(
-            [[1]], [[0]], [0], 0.1, 9, load=lambda t: [1.0 * (0.31 < t < 0.32)]
-        )

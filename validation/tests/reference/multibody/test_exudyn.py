@@ -18,12 +18,13 @@ def no_files(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.filterwarnings("ignore:the steps damp out")  # of the axial vibration, not compared
 def test_the_whole_first_turn_agrees_within_one_per_cent_of_the_peak():
     converged, times = peer.deflection(16, 3600, turns=1)[::10], np.radians(np.arange(361)) / 150
     assert converged.max() == pytest.approx(0.015389, rel=1e-3)
-    for elements, stretch, share in [(4, False, 1e-2), (8, True, 1e-3)]:
+    for elements, stretch, error in [(4, False, 1e-2), (8, True, 1e-3)]:
         motion = multibody.simulate(rod.mechanism(150, elements, stretch), times, tolerance=1e-5)
-        assert np.abs(rod.deflection(motion, elements)[0] - converged).max() < share * 0.015389
+        assert np.abs(rod.deflection(motion, elements)[0] - converged).max() < error * 0.015389
 
 
 @pytest.mark.parametrize("speed", [40, 220, 300])

@@ -45,7 +45,7 @@ def test_a_rocker_stays_on_its_branch_between_few_times_and_far_from_the_origin(
     assert_allclose((motion.position("C") - origin) @ [1, 1j], joint, atol=1e-9)
 
 
-def test_the_tolerance_is_a_share_of_the_size_wherever_the_origin_lies():
+def test_the_tolerance_is_a_fraction_of_the_size_wherever_the_origin_lies():
     def swing(origin):
         pendulum = mb.Mechanism(gravity=(0, -1))
         pendulum.node("pivot", (origin, origin), fixed="xy")

@@ -94,7 +94,7 @@ def test_any_load_or_drive_at_any_time_gives_duhamels_answer(draw):
     motion = mb.simulate(model, (first + times) / omega)
     x, v = height * np.array(duhamel(shape, onset, width, damping, times))
     peak = height * np.abs(duhamel(shape, onset, width, damping, np.linspace(0, 20, 99))).max()
-    # The tolerance is a share of the largest displacement, which may be that of the drive.
+    # The tolerance is a fraction of the largest displacement, which may be that of the drive.
     bound = 1e-5 * peak + 1e-10 * unit + 5e-8 * height * (role == "drive")
     assert_allclose(motion.coordinate(name), x, atol=bound)
     assert_allclose(motion.coordinate(name, 1) / omega, v, atol=bound)
@@ -147,7 +147,7 @@ def test_a_value_that_has_changed_in_a_closure_is_not_stale():
 
 
 @pytest.mark.parametrize("hints", [{}, {"max_step": 0.1}], ids=["traced", "sampled"])
-def test_a_drive_that_starts_at_once_shares_its_impulse_by_momentum(hints):
+def test_a_drive_that_starts_at_once_spreads_its_impulse_by_momentum(hints):
     """A rod lies across the push on one end. Its other end starts back at half the speed."""
     rod, number = mb.Mechanism(**hints), float if hints else lambda t: t
     rod.node("a", (0, 0), fixed="x")
@@ -219,7 +219,9 @@ def test_the_error_of_a_sprung_pendulum_of_any_stiffness_follows_the_tolerance(d
     motion = mb.simulate(model, times / omega, rates=rates, tolerance=tolerance)
     found = motion.position("m")[:, :2] @ [1, 1j] / length
     assert_allclose(found, z, rtol=0, atol=50 * tolerance)
-    if len(times) > 3:  # they show the spring's vibration, so it is held to its own size
+    if (
+        len(times) > 3
+    ):  # they show the spring's vibration, so its tolerance is relative to its own size
         stress = motion.stress("s.extension") / (mass * length * omega**2)
         # A Radau step damps a vibration by (ωh)⁶ / 7200. No step is longer than from output to
         # output, and the spring can lose no more than k times the error in its length.

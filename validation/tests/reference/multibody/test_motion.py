@@ -105,9 +105,9 @@ def test_free_motion_conserves_energy_and_momentum_and_does_not_drift(dimensions
     assert np.ptp(motion.strain("knee.angle")) > 1e-3
     assert_conserved(motion.energy(), tolerance=1e-5)
     assert_conserved(motion.momentum(), tolerance=1e-7)
-    held = [name for name in body.strains if name.endswith(("norm", "tie", "second.stretch"))]
+    rigid = [name for name in body.strains if name.endswith(("norm", "tie", "second.stretch"))]
     assert_allclose(
-        [motion.strain(name, order) for name in held for order in range(3)], 0, atol=1e-9
+        [motion.strain(name, order) for name in rigid for order in range(3)], 0, atol=1e-9
     )
 
 

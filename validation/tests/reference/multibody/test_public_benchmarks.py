@@ -102,12 +102,12 @@ def test_andrews_squeezing_mechanism():
     ]:
         model.beam(body, pivot, end, triads=(body, body + " end"))
         model.rotor(body, inertia + mass * abs(centre) ** 2)
-    for end, share, mass, inertia in [
+    for end, fraction, mass, inertia in [
         ("F", 0.0115 / 0.028, 0.00365, 4.41e-7),
         ("G", 0.00579 / 0.02, 0.00706, 5.667e-7),
         ("H", 0.00579 / 0.02, 0.00706, 5.667e-7),
     ]:
-        centre, z = f"{end}E", places[end] + share * (places["E"] - places[end])
+        centre, z = f"{end}E", places[end] + fraction * (places["E"] - places[end])
         model.node(centre, (z.real, z.imag), mass=mass)
         for node in (end, "E"):
             model.beam(centre + node, centre, node, triads=(centre, centre + node))

@@ -23,7 +23,7 @@ TIPS = st.tuples(st.floats(1.2, 2), st.floats(-1, 1), st.floats(-1, 1))
 DIMENSIONS = pytest.mark.parametrize("dimensions", [2, 3])
 
 
-def as_drawn(mechanism):
+def reference_position(mechanism):
     return mb.simulate(mechanism, [0]).states[0, 0]
 
 
@@ -32,7 +32,7 @@ def as_drawn(mechanism):
 def test_strains_vanish_under_any_rigid_motion(dimensions, tip, turn, shift):
     body = floating(dimensions, tip)
     turn = turn * [dimensions == 3, dimensions == 3, 1]
-    rotation, x = Rotation.from_rotvec(turn), as_drawn(body)
+    rotation, x = Rotation.from_rotvec(turn), reference_position(body)
     for i, name in enumerate(body.coordinates):
         if name.endswith(".x"):
             place = np.r_[x[i : i + dimensions], 0][:3]

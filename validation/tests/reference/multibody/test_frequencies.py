@@ -1,0 +1,101 @@
+"""Natural frequencies under static loads, and their warnings."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.reference.multibody.mechanisms import GRAVITY, driven, pendulum, slider_crank
+from vibref import AccuracyWarning, InputError
+from vibref import multibody as mb
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def sprung_pendulum(stiffness):
+    model = mb.Mechanism(gravity=(0, -GRAVITY))
+    model.node("top", (0.2, 1), fixed="xy")
+    model.node("bob", (0.2, -1.5), mass=3)
+    model.spring("coil", "top", "bob", stiffness)
+    return model
+
+
+def column(load, stretch):
+    model = mb.Mechanism()
+    model.node("a", (0, 0), fixed="xy")
+    model.node("b", (2, 0), fixed="y")
+    model.beam("column", "a", "b", bending=mb.Elastic(12), stretch=stretch, inertia=3, elements=6)
+    model.force("b", (-1, 0), mb.steady(load * 3 * np.pi**2 / 4))  # times Euler's load at t = 4
+    return model
+
+
+@pytest.mark.parametrize("stiffness", [800, 1e9])
+def test_the_tension_of_an_elastic_string_makes_it_swing(stiffness):
+    expected = np.sqrt([GRAVITY / 2.5, stiffness / 3])
+    assert_allclose(mb.natural_frequencies(sprung_pendulum(stiffness)), expected, rtol=1e-5)
+
+
+def test_a_deflection_that_changes_a_frequency_by_a_hundredth_is_named():
+    sag = 3 * GRAVITY / 450
+    with pytest.warns(AccuracyWarning, match=f"not one of equilibrium.* bob.y by about {-sag:.2g}"):
+        mb.natural_frequencies(sprung_pendulum(450))
+    found = mb.natural_frequencies(sprung_pendulum(450), start={"coil.extension": sag})
+    assert_allclose(found**2, [GRAVITY / (2.5 + sag), 150])
+
+
+def test_a_linear_spring_may_sag_as_far_as_it_likes():
+    model = sprung_pendulum(12)
+    model.support("guide", "bob", (1, 0))
+    assert_allclose(mb.natural_frequencies(model), [2])
+
+
+@pytest.mark.parametrize("stretch", [mb.RIGID, mb.Elastic(1e7)])
+def test_a_column_softens_and_buckles_under_the_load_at_that_time(stretch):
+    found = mb.natural_frequencies(column(0.64, stretch), time=4)[0]
+    assert found == pytest.approx(0.6 * np.pi**2 / 2, rel=1e-3)
+    with pytest.raises(InputError, match=r"t = 4 s is unstable: (column:3\.y|\w\.rotation)"):
+        mb.natural_frequencies(column(1.01, stretch), time=4)
+
+
+@pytest.mark.parametrize("stretch", [mb.RIGID, mb.Elastic(1e8)])
+def test_inertia_balances_the_load_on_a_free_body(stretch):
+    """Pulled by its string, the bob swings as in a gravity that is their common acceleration."""
+    model = mb.Mechanism()
+    model.node("cart", (0, 0), fixed="y", mass=5)
+    model.node("bob", (-2, 0), mass=3)
+    model.truss("string", "cart", "bob", stretch=stretch)
+    model.force("cart", (1, 0), 36.0)
+    assert_allclose(mb.natural_frequencies(model)[:2], [0, (36 / 8 / 2) ** 0.5], rtol=1e-5)
+
+
+def test_the_start_chooses_the_position_and_a_driven_rigid_mechanism_has_no_frequency():
+    hanging = mb.natural_frequencies(pendulum(2.0), start={"bob.y": -2, "bob.x": 0})
+    assert_allclose(hanging**2, [GRAVITY / 2])
+    assert mb.natural_frequencies(slider_crank(drive=driven(3))).shape == (0,)
+
+
+@pytest.mark.parametrize(("soft", "warns"), [(1e-13, False), (1e-16, True)])
+def test_a_frequency_far_below_the_highest_is_right_or_named(soft, warns, recwarn):
+    model = mb.Mechanism()
+    for name, y, stiffness in [("slow", 0, 8 * soft), ("fast", 1, 8)]:
+        model.node(name, (0, y), fixed="y", mass=2)
+        model.support(f"{name} spring", name, (1, 0), mb.Elastic(stiffness))
+    assert_allclose(mb.natural_frequencies(model), [0 if warns else 2 * soft**0.5, 2])
+    assert ["link at fast.x rigid" in str(entry.message) for entry in recwarn] == [True] * warns
+
+
+@pytest.mark.parametrize("length", [1e-4, 3e-5, 1e-5])
+def test_a_tiny_flexible_beam_is_named_as_the_cause(length):
+    def arm(**tip):
+        made = mb.Mechanism()
+        made.node("a", (0, 0), fixed="xy")
+        made.node("b", (1, 0))
+        made.node("c", (1 + length, 0))
+        made.hinge("pin", "ground", "a")
+        made.beam("long", "a", "b", bending=mb.Elastic(1), inertia=1, elements=8)
+        made.beam("tip", "b", "c", inertia=1, **tip)
+        return made
+
+    with pytest.raises((InputError, AccuracyWarning), match=r"lost in rounding.*: make .* rigid"):
+        mb.natural_frequencies(arm(bending=mb.Elastic(1)))
+    pinned_free = 3.926602**2  # tan λ = tanh λ
+    assert mb.natural_frequencies(arm())[1] == pytest.approx(pinned_free, rel=1e-3)

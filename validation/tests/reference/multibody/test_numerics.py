@@ -1,0 +1,112 @@
+"""The private numerical routines, each against its mathematical contract."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.interpolate import PPoly
+
+from tests.reference.multibody.mechanisms import driven, slider_crank
+from vibref import multibody as mb
+from vibref._piecewise import Hints
+from vibref.multibody._histories import Histories, find_jumps
+from vibref.multibody._kernel import _banded, _derivatives, _newton, _radau, _tableau
+from vibref.multibody._model import Model
+from vibref.multibody._rank import independent_rows, inverse_and_null_space, largest_entries
+from vibref.multibody._workspace import Workspace
+
+
+def plain(function):
+    """The Python source of a compiled function, since Python cannot call its machine code."""
+    return getattr(function, "py_func", function)
+
+
+def dense(band):
+    count, width = len(band), band.shape[1] // 3
+    matrix = np.zeros((count, count + 3 * width))
+    for i, row in enumerate(band):
+        matrix[i, i : i + len(row)] = row
+    return matrix[:, width : width + count]
+
+
+def test_the_tableau_is_that_of_radau_iia():
+    butcher, nodes = np.linalg.inv(_tableau.DERIVATIVE), _tableau.NODES
+    assert_allclose(butcher[-1] @ nodes[:, None] ** np.arange(5), 1 / np.arange(1, 6))
+    cubic, parabola = np.polynomial.Polynomial([0, 2, -3, 5]), np.polynomial.Polynomial([7, 2, 3])
+    assert_allclose(_tableau.DERIVATIVE @ cubic(nodes), cubic.deriv()(nodes))
+    assert _tableau.INITIAL_SLOPE @ cubic(nodes) == pytest.approx(2)
+    assert _tableau.EXTRAPOLATION @ parabola(nodes) == pytest.approx(7)
+    assert np.abs(np.linalg.eigvals(butcher) - _radau.ERROR_WEIGHT).min() < 1e-3
+
+
+@pytest.mark.parametrize("stages", [1, 3])
+def test_the_iteration_matrix_is_the_jacobian_and_its_factors_solve_it(stages):
+    law = mb.Elastic(70, 0.3)
+    model, h = Model(slider_crank(0.7, 2.1, driven(2), bending=law, stretch=law), [0]), 0.3
+    x = model.reference + np.random.default_rng(1).uniform(-0.2, 0.2, len(model.reference))
+    workspace, n = Workspace(model, x), len(x)
+    instant, system = workspace.instant, workspace.systems(workspace.rows)[stages == 1]
+    plain(_derivatives.evaluate_slots)(model.tables, x, 0 * x, 0 * x, instant.slots)
+    plain(_derivatives.evaluate_gradients)(model.tables, instant.slots, instant.gradients)
+    for stage in range(stages):
+        plain(_newton._add_rows)(model.tables, instant.gradients, system, stage, stages, h)
+
+    d, flexible = workspace.jacobian, np.isin(range(len(model.strains)), model.flexible)
+    terms = np.zeros((3, *2 * [n + len(d)]))  # which multiply the unknowns and their derivatives
+    terms[0, :n, n:], terms[0, n:, n:] = d.T, np.diag(flexible)
+    terms[0, n:, :n] = np.where(flexible[:, None], -model.stiffness @ d, d)
+    terms[1, n:, :n], terms[2, :n, :n] = -model.damping @ d, workspace.mass
+    terms *= system.scale / np.r_[np.ones(n), np.full(len(d), h**2)]
+    derivative = (_tableau.DERIVATIVE if stages == 3 else np.eye(1)) / h
+    whole = sum(np.kron(t, np.linalg.matrix_power(derivative, k)) for k, t in enumerate(terms))
+    used = np.flatnonzero(system.row >= 0)
+    order = (stages * used[np.argsort(system.row[used])][:, None] + np.arange(stages)).ravel()
+    matrix = whole[np.ix_(order, order)]
+    assert_allclose(dense(system.band), matrix, atol=1e-12 * np.abs(matrix).max())
+
+    solution = np.cos(np.arange(len(matrix)))
+    system.rhs[:] = matrix @ solution
+    with np.errstate(over="ignore"):  # unsigned indices wrap around on their way
+        plain(_banded.factorise)(system)
+        plain(_banded.solve)(system)
+    assert_allclose(system.rhs, solution, atol=1e-8)
+
+
+def test_the_rank_counts_singular_values_down_to_1e_8():
+    for size, rank in (3e-8, 2), (3e-9, 1):
+        matrix = np.array([[2.0, 0, 0], [2.0, size, 0]])
+        inverse, null = inverse_and_null_space(matrix)
+        assert_allclose(inverse, np.linalg.pinv(matrix, rtol=1e-8 / 8**0.5), rtol=1e-6, atol=1e-6)
+        assert (null.shape[1], len(independent_rows(matrix))) == (3 - rank, rank)
+    assert list(independent_rows(np.array([[0, 1.0], [1, 0], [0, -1], [1, 0]]))) == [0, 1]
+    assert list(independent_rows(np.diag([1.0, 3, 2]), 2)) == [1, 2]
+
+
+def test_a_message_names_the_largest_entries_and_equal_ones_in_order():
+    assert largest_entries(np.array([0.5, -2, 2.00001, 0.7, 1.9]), "abcde") == "b, c, e, d"
+    assert largest_entries(np.ones(7), "abcdefg") == "a, b, c, d, e"
+
+
+@pytest.mark.parametrize("tolerance", [1e-8, 1e-11])
+def test_the_breakpoints_give_a_short_blow_its_impulse_to_the_tolerance(tolerance):
+    blow = PPoly(np.c_[np.zeros(6), 7e10 * np.eye(6)[0], np.zeros(6)], [1, 2, 2.01, 4])  # up to 7
+    edges = Histories([("blow", blow)], np.array([1.5, 3]), Hints()).breakpoints(tolerance)
+    widths, weights = np.diff(edges), np.linalg.inv(_tableau.DERIVATIVE)[-1]
+    impulse = blow(edges[:-1, None] + widths[:, None] * _tableau.NODES * (1 - 1e-13))
+    impulse[np.isclose(edges[1:], 2.01, rtol=1e-12), -1] = 7  # the value just before it ends
+    impulse[edges[1:] <= 2] = 0
+    error = impulse @ weights @ widths - 0.07 / 6
+    assert 0.6 < error / (0.07 * tolerance) < 1.05
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+@pytest.mark.parametrize(("size", "found"), [(1e-8, True), (1e-12, False)])
+def test_a_jump_is_found_in_its_own_derivative_only(order, size, found):
+    edges = np.array([1.0, 1.5, 2.5, 2.6, 4])
+    cubic = np.polynomial.Polynomial([3, -1, 0.4, 0.1])
+    pieces = np.array([[cubic.deriv(n)(t) / [1, 1, 2, 6][n] for t in edges[:-1]] for n in range(4)])
+    pieces[order, -1] += size
+    histories = Histories([("h", PPoly(pieces[::-1], edges))], edges, Hints())
+    taylor = histories.taylor(histories.breakpoints())
+    for asked in range(3):
+        expected = [False, False, False, found and asked == order, False]
+        assert list(find_jumps(edges, taylor, asked)) == expected
