@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
 from vibref import AccuracyWarning, InputError, _require
-from vibref._tracing import Function, Trace, TracingWarning
-from vibref._tracing import warn as warn
+from vibref._tracing import Function, Trace, TracingWarning, warn
 from vibref._types import Array
 
 SAMPLES = 2**14  # of a function that has no trace, unless max_step is given

@@ -1,6 +1,8 @@
 """The classifier on motions whose kind is known, and the sweeps that rest on it."""
 
 import math
+import os
+import warnings
 
 import numpy as np
 import pytest
@@ -91,12 +93,14 @@ def test_sweeps_do_not_depend_on_the_number_of_cores():
         assert_array_equal(alone, shared)
 
 
-def test_a_sweep_of_plain_python_runs_in_processes():
+def test_a_function_that_cannot_be_traced_is_swept_in_other_processes():
     def family(rate):
-        return osc.System(lambda t, x: -rate * x, period=1)
+        return osc.System(lambda t, x: [-rate * float(x[0]), os.getpid()], period=1)
 
-    found = chaos.bifurcation_diagram(family, [1, 2, 3], [1], 1, skip=0, jobs=2)
-    assert_allclose(found.ravel(), np.exp([-1, -2, -3]))
+    with pytest.warns(osc.TracingWarning):
+        found = chaos.bifurcation_diagram(family, [1, 2, 3], [1, 0], 1, skip=0, jobs=2)
+    assert_allclose(found[:, 0, 0], np.exp([-1, -2, -3]))
+    assert os.getpid() not in found[:, 0, 1].round()
 
 
 def test_a_followed_sweep_shows_hysteresis():
@@ -124,14 +128,14 @@ def test_motions_that_die_out_share_one_attractor():
     found = chaos.basins(unforced, [[1, 0], [0.5, 0.2], [-1, 1]], skip=100, jobs=1)
     (rest,) = found.attractors
     assert (found.labels.tolist(), rest.points.tolist()) == ([0, 0, 0], [[0, 0]])
-    assert rest.exponent == pytest.approx(-0.1)
+    assert (rest.period, rest.exponent, rest.error) == (1, pytest.approx(-0.1), 0)
 
 
 @pytest.mark.parametrize("sin", [np.sin, math.sin])
 @pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
 def test_a_family_may_set_a_parameter_that_all_its_models_share(sin):
     shared = {}
-    system = osc.System(lambda t, x: sin(shared["angle"] + 0 * t) - x, period=30)
+    system = osc.System(lambda t, x: sin(shared["angle"] + 1e-20 * t) - x, period=30)
 
     def family(angle, more=0):
         shared["angle"] = angle + more
@@ -159,8 +163,10 @@ def test_a_chart_has_its_parameters_and_starts_in_order():
         (1 + 1 / 500 + 1e-8, 1e-2, "quasi-periodic"),
         (1 + 7 / 500, 1e-2, "undecided"),
         (np.sqrt(2), 1e-7, "undecided"),
+        (1 + 7 / 500 + 2e-10, 0.5, "undecided"),
+        (1 + 7 / 500 + 1e-8, 0.5, "quasi-periodic"),
+        (1 + 1 / 7 + 2e-6, 0.5, "quasi-periodic"),
     ],
-    ids=["small", "nearly closed", "closed", "too small to tell"],
 )
 def test_a_dense_torus_is_not_taken_for_a_long_period(turns, radius, kind):
     centre = 1 / (turns**2 - 1)
@@ -194,3 +200,37 @@ def test_a_followed_sweep_starts_each_run_at_the_last_point_before_it():
 
     found = chaos.bifurcation_diagram(family, [1, 10, 100], [0.5], 2, follow=True, skip=0)
     assert_allclose(found.ravel(), [1.5, 2.5, 12.5, 22.5, 122.5, 222.5])
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e6])
+def test_a_motion_has_died_out_once_it_is_a_millionth_of_its_start(unit):
+    def kind(rate):  # after 2 periods the motion is judged, and after 122 again
+        model = osc.System(lambda t, x: -rate * x, period=1)
+        return chaos.classify(model, [unit], skip=0, periods=100, longest=1).kind
+
+    assert [kind(-np.log(left) / 122) for left in (3e-7, 3e-6)] == ["periodic", "undecided"]
+
+
+def locked(order):
+    """An angle that the load locks to one turn in so many periods, and an entry that decays."""
+    turn = 2 * np.pi
+
+    def function(t, x):
+        return [(turn - 2 * np.sin(order * x[0] - turn * t)) / order, 0.3 - x[1]]
+
+    return osc.System(function, period=1, angles=[0])
+
+
+@pytest.mark.parametrize(("order", "period"), [(5, 5), (64, 64), (65, 0)])
+def test_subharmonics_are_found_up_to_the_order_64(order, period):
+    found = chaos.classify(locked(order), [0.01, 0], skip=30, periods=200)
+    assert (found.kind, found.period) == ("periodic" if period else "undecided", period)
+    with warnings.catch_warnings(action="ignore"):
+        cells = chaos.cell_mapping(locked(order), [(0, 2 * np.pi), (0, 1)], [3, 2], skip=30)
+    assert [len(orbit) for orbit in cells.attractors] == [period]
+
+
+def test_a_long_section_is_cut_to_its_last_2000_points():
+    (torus,) = chaos.basins(linear(0, np.sqrt(2)), [[3, 0]], periods=2100, jobs=1).attractors
+    whole = chaos.classify(linear(0, np.sqrt(2)), [3, 0], periods=2100)
+    assert_array_equal(torus.points, whole.points[100:])

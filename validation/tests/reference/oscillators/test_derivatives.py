@@ -1,5 +1,6 @@
 """The derivatives of users' functions in each of their forms, against closed forms."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -151,3 +152,15 @@ def test_near_rest_each_result_gets_the_step_that_suits_it(size):
     found = osc.System(function).jacobian(0, np.full(3, size))[:, 0]
     expected = [math.exp(size), 1e6 * math.cos(1e6 * size), 1 + 2.02e5 * size]
     assert_allclose(found, expected, rtol=1e-5 if size == 0 else 1e-8)
+
+
+@pytest.mark.parametrize("name", ["for numbers", "reused array"])
+def test_a_force_at_many_states_says_that_it_cannot_be_traced(name):
+    part = dataclasses.replace(PARTS[name][0])
+    with pytest.warns(osc.TracingWarning, match="^the function"):
+        osc.Oscillator(np.eye(3), 0, 0, part).force(np.ones((2, 3)), np.ones((2, 3)))
+
+
+def test_a_kink_within_the_long_step_is_not_averaged_over():
+    contact = osc.System(lambda t, x: [math.fabs(x[0] - 1e-16) + 2 * x[0]])
+    assert contact.jacobian(0, np.array([-1e-17]))[0, 0] == pytest.approx(1)

@@ -56,6 +56,7 @@ def test_the_trace_and_the_remainder_add_up_to_the_equation(first_order, sin, pe
     assert equations.traced == equations.exact == (sin is np.sin)
     expected = [rate(t, x, periodic) for t, x in zip(TIMES, STATES, strict=True)]
     assert_allclose(equations.rates(TIMES, STATES), expected, rtol=1e-12)
+    assert_allclose(equations.rates(TIMES[:, None], STATES).diagonal().T, expected, rtol=1e-12)
     for t, x, value in zip(TIMES, STATES, expected, strict=True):
         shifts = 1e-6 * np.eye(4)
         columns = [rate(t, x + h, periodic) - rate(t, x - h, periodic) for h in shifts]

@@ -83,6 +83,7 @@ def test_a_copy_leaves_the_original_alone():
         (lambda: osc.Oscillator(1, 0, 1).replace(frequncy=1), "did you mean 'frequency'"),
         (lambda: osc.Stop(restitution=1.1), "restitution"),
         (lambda: osc.OneSidedLinear(1, side="belw"), "did you mean 'below'"),
+        (lambda: osc.Oscillator(1, 0, 1, load=osc.Harmonic(0)), "needs a frequency"),
         (lambda: osc.System(3), "callable"),
         (lambda: osc.Transient(None), "callable"),
         (lambda: osc.Custom(max, 3), "callable"),
@@ -173,9 +174,10 @@ def test_a_model_describes_itself_and_pickles(parts, period, transient, ready_ma
 def test_settings_are_sorted_and_shown_only_if_given():
     model = two_masses(None).replace(angles=[1, 0, 1], breaks=(3, 0.5))
     assert repr(model).endswith("frequency=None, stops=(), angles=(0, 1), breaks=(0.5, 3.0))")
-    system = osc.System(max, period=2, angles=1, breaks=[3, 0.5], max_step=4)
+    system = osc.System(max, period=2, angles=1, breaks=np.array([3, 0.5]), max_step=4)
     assert (system.angles, system.breaks, system.max_step) == ((1,), (0.5, 3), 4)
     assert not system.transient
+    assert system._derived is system._derived
 
 
 def test_only_a_new_frequency_keeps_what_solvers_have_derived():
@@ -197,3 +199,8 @@ def test_a_stop_is_elastic_and_below_zero_unless_it_says_otherwise():
     stop = osc.Stop()
     assert (stop.level, stop.side, stop.restitution) == (0, "below", 1)
     assert stop.weights(2).tolist() == [1, 0]
+
+
+def test_a_constant_load_needs_no_frequency():
+    model = osc.Oscillator(2, 0, 0, load=osc.Harmonic(3, order=0))
+    assert model.rate(0.7, np.zeros(2)).tolist() == [0, 1.5]

@@ -128,6 +128,7 @@ FUNCTIONS = {
     "table": lambda t, x: np.interp(x, KNOTS, TABLE) + np.interp(t, KNOTS, TABLE, period=4),
     "vectorised": lambda t, x, law=np.vectorize(lambda y: y if y > 0 else 0.0): law(x),  # noqa: B008
     "constant": lambda t, x: np.linalg.inv(np.eye(3) + np.ones((3, 3))) @ np.ones(3),
+    "lists": lambda t, x: np.sin([t, x[0], x[1]]) * np.hypot([t, t, t], [x[0], x[1], x[2]]),
     "in place": in_place,
     "recursive": recursive,
     "filled": filled,
@@ -148,6 +149,7 @@ FUNCTIONS = {
     "unsorted period": lambda t, x: np.interp(x, [1.5, -0.2, 0.3, 4.9], TABLE, period=2),
     "clipped roots": lambda t, x: (2 * np.maximum(x, 0.3)) ** -1.5 + (np.maximum(x, 0) + 1) ** 0.5,
     "scaled roots": lambda t, x: (3 * np.maximum(x, 0.3)) ** 1.5 + (-2 * np.minimum(x, -1)) ** 0.5,
+    "root of a choice": lambda t, x: np.where(x > 0, 1 + x, 2 - x) ** 0.5,
     "monomials": lambda t, x: x**0 + x**1 + x * x * x + (2 * x) ** 2 + x**4 + x**6 + 0.5**x,
 }
 

@@ -83,6 +83,8 @@ def test_round_off_in_the_function_or_in_a_late_time_is_not_chased():
 def test_noise_is_refused_but_many_given_breaks_are_not():
     with pytest.raises(InputError, match=r"the load is noisy near t = 5\.\d+ s"):
         fit_pieces("the load", lambda t: np.sin(1e9 * t), START, END, [], EVEN, most=64)
+    with pytest.raises(InputError, match="noisy"):
+        fit_pieces("the load", lambda t: np.sin(1e9 * t), START, END, [], EVEN, most=50)
     knots = np.linspace(START, END, 200)
     assert_allclose(fit_pieces("it", np.sin, START, END, knots, EVEN, most=64).x, knots)
 
@@ -112,6 +114,12 @@ def test_a_function_that_cannot_be_traced_warns_unless_it_has_hints():
     ]:
         found = piecewise("it", untraceable_blow, times, hints)
         assert found.integrate(*span) == pytest.approx(2, rel=1e-8)
+
+
+@pytest.mark.parametrize("sin", [np.sin, math.sin])
+def test_a_fast_wave_gets_as_many_pieces_as_it_needs(sin):
+    found = piecewise("it", lambda t: sin(200 * t), SPAN, Hints(max_step=1.0))
+    assert_allclose(found(TIMES), np.sin(200 * TIMES), atol=1e-11)
 
 
 def test_an_interpolant_is_fitted_and_shows_its_knots():

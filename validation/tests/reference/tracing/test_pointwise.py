@@ -81,6 +81,11 @@ def test_the_error_is_that_of_the_array_if_it_is_ours_and_else_that_of_a_point()
         table(math.log)
 
 
+def test_each_entry_of_a_vector_is_checked():
+    found = tabulated(lambda x: [x, x * np.sum(x)], POINTS, lambda rows: np.reshape(rows, (2, -1)))
+    assert_allclose(found, [POINTS, POINTS**2])
+
+
 def test_results_of_unequal_shapes_each_get_the_points_last():
     matrices, numbers = one_by_one(lambda t, a: ([[t, a]], t * a), np.array([2.0, 3.0]), 5.0)
     assert (matrices.tolist(), numbers.tolist()) == ([[[2, 3], [5, 5]]], [10, 15])
