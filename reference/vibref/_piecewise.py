@@ -224,9 +224,8 @@ def _bisected(
         np.maximum.at(error, piece, np.abs(residuals))
         allowed = tolerance * (high - low)
         noise = 1e-14 * size + round_off / 8 * np.ptp(values, axis=0) / half  # of values and times
-        stalled = (error > parent_error / 4) & (
-            error < 100 * allowed
-        )  # the function itself is noisy
+        # Where halving no longer helps, the function has a noise of its own.
+        stalled = (error > parent_error / 4) & (error < 100 * allowed)
         good = (error <= allowed + noise) | stalled | (half < round_off / 8)
         series[np.abs(series) < 2e-15 * size] = 0.0
         done.append(np.vstack([left, right, series])[:, good])

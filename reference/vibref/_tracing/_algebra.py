@@ -18,7 +18,8 @@ def sign(u: Any) -> Any:
         return np.sign(constant)
     leading = u.terms[max(u.terms)]
     scaled = Symbol(u.graph, {node: weight / leading for node, weight in u.terms.items()})
-    return apply("sign", (scaled,)) * math.copysign(1, leading)
+    switch = u.graph.add("sign", (u.graph.node(scaled),))
+    return Symbol(u.graph, {switch: math.copysign(1, leading)})
 
 
 def positive(u: Any) -> Any:

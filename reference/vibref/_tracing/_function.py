@@ -92,7 +92,7 @@ class Function:
     def _all_paths(self, box: Sandbox, shapes: tuple[Shape, ...], result: Shape | None) -> Trace:
         """Call the function once for each path through its branches, and merge the results."""
         graph, paths = Graph(), itertools.count(1)
-        inputs = [np.reshape(np.array(graph.leaves(math.prod(s)), object), s) for s in shapes]
+        inputs = [np.fromiter(graph.leaves(math.prod(s)), object).reshape(s) for s in shapes]
 
         def explore(outcomes: dict[int, bool]) -> list[Any]:
             """Merge all paths that begin with these outcomes. A new condition is first true."""
