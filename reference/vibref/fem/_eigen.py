@@ -25,6 +25,7 @@ MOST_ENTRIES = 10**8  # the most modes times dof
 ALWAYS_DENSE = 300  # up to this number of dof, LAPACK is about as fast as Lanczos for a few modes
 ALLOWED_ROUNDING = 0.01  # a larger relative rounding error of an ω² gives a warning
 RESOLVED_RANGE = 1e6  # one dense solution gives accurate shapes over this ratio of ω²
+WIDE_GAP = 1e3  # Lanczos is restarted where one shifted ω² is this many times the previous one
 EQUAL = 1e-6  # two eigenvalues, or two entries of a shape, count as equal within this fraction
 
 
@@ -162,16 +163,21 @@ def lanczos_modes(m: csc_array, k: csc_array, count: int, solve: Solve, rigid: A
 
 
 def _sparse_modes(m: csc_array, k: csc_array, count: int) -> Eigenmodes:
-    """Compute the lowest modes by shift-invert Lanczos iteration."""
-    shift, solve = _definite_shift(m, k, 1e-12 * float(np.median(diagonal_ratios(m, k))))
-    none = np.zeros((m.shape[0], 0))
-    modes = _from_shapes(m, k, _lanczos(m, k, solve, count, none))
-    elastic = modes.eigenvalues[modes.eigenvalues > 0]
-    if 0 < len(elastic) < count and elastic[0] > 1e3 * shift:
-        # So small a shift amplifies the rigid modes until the elastic ones lose digits.
-        solve = _definite_shift(m, k, elastic[0])[1]
-        modes = _from_shapes(m, k, _lanczos(m, k, solve, count, none))
-    return _with_skipped_modes(m, k, solve, modes)
+    """Compute the lowest modes by shift-invert Lanczos iteration.
+
+    Rigid or very soft modes are amplified so much that the modes above them lose digits. So at a
+    wide gap in the spectrum, those above it are computed again with a shift of their own size.
+    """
+    shift, known = 1e-12 * float(np.median(diagonal_ratios(m, k))), np.zeros((m.shape[0], 0))
+    while True:
+        shift, solve = _definite_shift(m, k, shift)
+        more = _lanczos(m, k, solve, count - known.shape[1], known)
+        modes = _from_shapes(m, k, np.hstack([known, more]))
+        gaps = modes.eigenvalues[1:] > WIDE_GAP * (modes.eigenvalues[:-1] + shift)
+        if not gaps.any():
+            return _with_skipped_modes(m, k, solve, modes)
+        above = gaps.argmax() + 1
+        shift, known = modes.eigenvalues[above], modes.shapes[:, :above]
 
 
 def _definite_shift(m: csc_array, k: csc_array, shift: float) -> tuple[float, Solve]:

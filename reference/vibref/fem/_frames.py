@@ -97,7 +97,7 @@ def _nodes_and_elements(pieces: Array, counts: Indices, size: float) -> tuple[Ar
 def _need_relative_dof(
     lengths: Array, counts: Indices, sections: list[Section], size: float
 ) -> np.ndarray:
-    """Mark the pieces that are nearly rigid, and whose rounding error would swamp the others."""
+    """Mark the pieces that are nearly rigid, and whose rounding error would outweigh the rest."""
     modulus, density, area, moment = np.array([astuple(own) for own in sections], float).T
     bending = modulus * moment
     phases = lengths * (density * area / bending) ** 0.25  # proportional to its half wavelengths

@@ -192,3 +192,13 @@ def test_asymmetry_is_measured_against_the_diagonal():
 def test_only_the_rigid_mode_of_a_large_model_may_be_asked_for():
     modes = fem.eigenmodes(4 * sparse.eye_array(400), chain(np.full(399, 7.0)), 1)
     assert_allclose(modes.shapes, 1 / 40)
+
+
+@pytest.mark.parametrize("unit", [3e-14, 7e15])
+@pytest.mark.parametrize("low", [(0, 0, 0), (1e-9, 1e-9, 1e-9), (0, 1e-8, 1e-8)])
+def test_rigid_and_softly_suspended_modes_cost_the_others_no_digits(low, unit):
+    shapes = np.linalg.qr(np.random.default_rng(0).normal(size=(310, 310)))[0]
+    stiffness = shapes * np.r_[low, 1:308] @ shapes.T
+    modes = fem.eigenmodes(np.eye(310), unit * (stiffness + stiffness.T) / 2, 7)
+    assert_allclose(modes.eigenvalues[:3] / unit, low, rtol=1e-3)
+    assert_allclose(np.abs(modes.shapes[:, 3:]), np.abs(shapes[:, 3:7]), atol=1e-11)

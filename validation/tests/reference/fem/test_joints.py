@@ -43,7 +43,13 @@ def test_a_gap_is_a_joint_below_1e_9_and_gives_a_warning_below_1e_3(size, tip):
     for gap in 1.4e-9, 0.8e-3:
         with pytest.warns(AccuracyWarning, match="very close to member [12]") as caught:
             nodes(gap)
-        assert [warning.filename for warning in caught] == [__file__]
+        assert len(caught) == 1
+
+
+def test_the_warning_of_a_gap_points_at_the_call_and_names_the_end():
+    with pytest.warns(AccuracyWarning, match=r"ends at \[0.4, 0.0001\], .* member 0,") as caught:
+        fem.plane_frame([((0, 0), (1, 0)), ((0.7, 1), (0.4, 1e-4))], SECTION, 9)
+    assert caught[0].filename == __file__
 
 
 @SIZES
