@@ -28,7 +28,7 @@ from vibref.oscillators import Oscillator, System
 from vibref.oscillators._equations import Equations
 
 MULTISTEP: dict[str, Any] = {"adams": "vode", "lsoda": "lsoda"}  # with their names in SciPy
-ABSOLUTE = 1e-3  # the absolute tolerance, relative to the relative one times the size of the motion
+ABSOLUTE = 1e-3  # times the tolerance and the size of the motion, this is the absolute tolerance
 EXCESS_WORK = -1  # the return code when the steps are used up
 
 
@@ -44,14 +44,14 @@ def multistep(
     solver, decayed = _Solver(model, state, times, method, most), list[Any]()
 
     def rate(time: float, x: Array) -> Array:
-        if np.abs(x).max() < tolerance * size:
+        if np.abs(x).max() < 10 * absolute:
             decayed[:] = time, x.copy()
         return model.rate(time, x)
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", message="vode|lsoda")
-        size = np.abs(state).max() or solver.size_from_rest() or 1.0
-        found = solver.solve(rate, tolerance, ABSOLUTE * tolerance * size)
+        absolute = ABSOLUTE * tolerance * (np.abs(state).max() or solver.size_from_rest() or 1.0)
+        found = solver.solve(rate, tolerance, absolute)
     if decayed and state.any():
         warn_if_unstable(model, decayed[0], decayed[1], times[-1] - times[0])
     return found

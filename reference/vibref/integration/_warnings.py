@@ -17,9 +17,10 @@ STABILITY_LIMITS = {"taylor": 8.8, "dop853": 6.4, "merson": 3.5}
 def warn_if_stiff(
     model: Oscillator | System, method: str, time: float, state: Array, step: float, left: float
 ) -> bool:
-    """Warn if stability limits the step, rather than accuracy. Returns whether it does."""
+    """Warn if a mode that has died out limits the step, and return whether it does."""
     decay = -_growth_rates(model, time, state).min()
-    if step * decay < STABILITY_LIMITS[method] / 2:
+    # A stiff mode also spoils Merson's error estimate, whose steps then stay well below the limit.
+    if step * decay < STABILITY_LIMITS[method] / (5 if method == "merson" else 2):
         return False
     message = (
         f"the system is stiff near t = {time:.6g}: a mode that decays at {decay:.2g} 1/s keeps the "

@@ -151,3 +151,55 @@ def test_round_off_makes_no_contacts_on_the_coordinate_that_a_stop_holds(method,
     later = events.times > 1e-3
     assert events.surfaces[later].tolist() == [3, 3, 3]
     assert_allclose(events.times[later], np.pi * np.array([0.5, 1.5, 2.5]), atol=1e-7)
+
+
+@each_method
+def test_the_surfaces_are_numbered_and_each_event_has_its_side_and_state(method):
+    """A free mass runs from y = 0.5 into a wall at 4, and returns at half its speed."""
+    parts = [osc.OneSidedLinear(0, 1), osc.OneSidedLinear(0, -1, at=[-1])]  # the same surface twice
+    parts += [osc.Custom(lambda y, v: 1e-30 * abs(y - 3))]
+    model = osc.Oscillator(3, 0, 0, parts, stops=osc.Stop(4, "above", 0.5))
+    planes = [[-1, 0], [1, 0.25]], [-2, 4]
+    events = integrate(model, [0.5, 2], [7, 11], events=True, planes=planes, method=method).events
+    assert events.surfaces.tolist() == [0, 1, 3, 5, 4, 2, 5, 3]
+    assert events.sides.tolist() == [1, -1, -1, 1, 1, -1, -1, 1]
+    assert [kind[0] for kind in events.kinds] == list("ccpcpicp")
+    assert_allclose(events.times, 7 + np.array([1, 1, 3, 5, 6, 7, 11, 15]) / 4)
+    assert_allclose(events.states.T, [[1, 1, 2, 3, 3.5, 4, 3, 2], 5 * [2] + 3 * [-1]])
+
+
+def test_the_wrapping_of_the_loads_phase_is_no_event():
+    model = osc.Oscillator(1, 0, 1, load=lambda phase: abs(phase - 2), frequency=0.5)
+    events = integrate(model, [1, 0], [1, 20], events=True).events
+    assert_allclose(events.times, [4, 4 + 4 * np.pi])
+
+
+@each_method
+def test_a_start_on_a_stop_with_a_speed_into_it_is_an_impact(method):
+    stops = [osc.Stop(-5, restitution=0.9), osc.Stop(2, "above", restitution=0.25)]
+    found = integrate(
+        osc.Oscillator(3, 0, 0, stops=stops), [2, 8], [1, 5], events=True, method=method
+    )
+    assert_allclose(found.events.times, [1, 4.5])
+    assert_allclose(found.states[-1], [-4.1, 1.8])
+
+
+@each_method
+@pytest.mark.parametrize("side", ["below", "above"])
+def test_the_tangent_map_through_sticking_and_release_at_an_oblique_stop(side, method):
+    sign, row = 1 if side == "below" else -1, np.array([1, -0.7])
+    load = [osc.Harmonic(-3 * sign, order=0, at=row), osc.Harmonic(4 * sign, 2.0, at=row)]
+    stop = osc.Stop(0.2, side, 0.3, at=row)
+    model = osc.Oscillator(MASS, 0.1 * MASS, STIFFNESS, osc.Cubic(2), load, 0.9, stop)
+    state, options = (
+        np.array([0.2 + 0.3 * sign, 0, 0.3, -0.1]),
+        {"method": method, "tolerance": 1e-13},
+    )
+    found = integrate(model, state, [0, 5], events=True, tangent=True, **options)
+    assert found.events.kinds[-2:].tolist() == ["stick", "release"]
+    assert set(found.events.sides) == {sign}
+    ends = [
+        [integrate(model, state + h, [0, 5], **options).states[-1] for h in shift * np.eye(4)]
+        for shift in (1e-5, -1e-5)
+    ]
+    assert_allclose(found.tangent, np.subtract(*ends).T / 2e-5, atol=1e-4)

@@ -1,10 +1,6 @@
-"""Orders, accuracy, the tangent map and the errors of the integrators."""
+"""The order and the accuracy of each method, and the tangent map."""
 
 import math
-import os
-import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -14,9 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 from scipy.special import ellipj
 
-from vibref import ConvergenceError, InputError
 from vibref import oscillators as osc
-from vibref.integration import ORDERS, Unbounded, integrate, iterate
+from vibref.integration import ORDERS, integrate
 from vibref_validation.checks import assert_order
 
 pytestmark = pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
@@ -140,114 +135,12 @@ def test_the_units_do_not_matter(length, time):
     assert_allclose(bilinear(10.0**length, 10.0**time), bilinear(1, 1), atol=1e-7)
 
 
-@pytest.mark.parametrize("method", ["dop853", "merson"])
-def test_a_trial_step_that_explodes_is_refused(method):
-    """The first step is a thousandth of the run, here longer than a period."""
-    model = osc.Oscillator(1, 0.5, 0, osc.Cubic(1), osc.Harmonic(7.5), 1)
-    for start in np.linspace(1, 3.5, 300):
-        with pytest.raises(ConvergenceError, match="max_steps"):
-            integrate(model, [start, 1], [0, 6000], method=method, max_steps=20)
-
-
 def test_a_square_wave_from_rest():
     model = osc.Oscillator(1, 0, 1, load=lambda phase: float(phase > np.pi), frequency=1)
     assert_allclose(end(model, [0, 0], 5), [1 + math.cos(5), -math.sin(5)], atol=1e-8)
 
 
-def test_iterating_is_integrating_over_whole_intervals():
-    model = two_masses(PARTS["backlash"])
-    for interval in model.period, 1.7:
-        motion = integrate(model, np.zeros(4), 0.4 + interval * np.arange(6), tangent=True)
-        run = iterate(model, np.zeros(4), 5, start=0.4, interval=interval, frame=np.eye(4))
-        assert_allclose(run.states, motion.states[1:], atol=1e-8)
-        stretch = np.abs(np.diag(np.linalg.qr(motion.tangent)[1]))
-        assert_allclose(run.growth.sum(axis=0), np.log(stretch), atol=1e-7)
-
-
-@pytest.mark.parametrize(
-    ("model", "method"),
-    [(osc.Oscillator(1, 0, 0, osc.Cubic(-1)), method) for method in ORDERS]
-    + [
-        (osc.Oscillator(1, 0, -1), None),
-        (osc.System(lambda t, x: [x[0] ** 2, 0]), None),
-        (osc.System(lambda t, x: [math.exp(x[0]), 0]), None),
-        (osc.System(lambda t, x: [-1, np.sqrt(x[0])]), None),
-    ],
-)
-def test_an_unbounded_solution_ends_with_an_error(model, method):
-    with pytest.raises(Unbounded, match=r"near t = \S+ the solution is unbounded") as caught:
-        integrate(model, [1, 1], [0, 0.1, 1000], method=method)
-    assert caught.value.partial.times.tolist() == [0, 0.1]
-    assert np.isfinite(caught.value.partial.states).all()
-
-
-@pytest.mark.parametrize("method", ["taylor", "adams"])
-def test_a_motion_that_grows_ever_faster_is_cut_off(method):
-    model = osc.Oscillator(1, -1, 0, osc.Cubic(1))
-    with pytest.raises(ConvergenceError, match="unbounded"):
-        integrate(model, [1, 0], [0, 1000], method=method, max_steps=5000)
-
-
-@pytest.mark.parametrize("method", ["dop853", "adams"])
-def test_the_users_exception_comes_through(method):
-    model = osc.System(lambda t, x: [{}["late"] if t > 0.5 else 1.0])
-    with pytest.raises(KeyError, match="late"):
-        integrate(model, [0], [0, 1], method=method)
-
-
-def test_a_new_process_compiles_nothing():
-    end(two_masses(), np.zeros(4))
-    code = """if True:
-        from vibref import integration, oscillators as osc
-        from vibref.integration._stepping import march
-        for model in osc.Oscillator(1, 0, 1, stops=osc.Stop()), osc.System(lambda t, x: -x):
-            integration.integrate(model, [1, 0], [0, 9], tangent=True, events=True)
-            integration.iterate(model, [1, 0], 1, interval=1)
-        print(len(march.stats.cache_hits), len(march.stats.cache_misses))"""
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert printed.split() == ["1", "0"]
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"model": print}, "Oscillator or a System"),
-        ({"state": [0]}, r"state must have the shape \(2,\)"),
-        ({"state": [-1, 0]}, "beyond stop 0"),
-        ({"times": [1, 0]}, "rising order"),
-        ({"method": "mersen"}, "did you mean 'merson'"),
-        ({"method": "adams"}, "cannot handle stops"),
-        ({"method": "adams", "tangent": True}, "states only"),
-        ({"model": osc.System(lambda t, x: [1, math.sin(t)]), "method": "taylor"}, "traced"),
-        ({"tolerance": 0}, "tolerance"),
-        ({"step": -1}, "step"),
-        ({"tangent": np.eye(3)}, "tangent must have the shape"),
-        ({"planes": [1, 0, 0]}, "pair"),
-    ],
-)
-def test_bad_input_is_named(changes, message):
-    good = {"model": osc.Oscillator(1, 0, 1, stops=osc.Stop()), "state": [1, 0], "times": [0, 1]}
-    with pytest.raises(InputError, match=message):
-        integrate(**good | changes)
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
-def test_ctrl_c_ends_a_run_of_a_python_function():
-    spring = osc.System(lambda t, x: [x[1], -math.sin(x[0])])
-    integrate(spring, [1, 0], [0, 1])  # compiles
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        for _ in range(20):  # the signal strikes at another place each time
-            with pytest.raises(KeyboardInterrupt):  # noqa: PT012
-                signal.setitimer(signal.ITIMER_VIRTUAL, 0.003)
-                integrate(spring, [1, 0], [0, 1e4])
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
-
-
-@pytest.mark.parametrize("method", [*ORDERS, "adams"])
+@pytest.mark.parametrize("method", [*ORDERS, "adams", "lsoda"])
 @pytest.mark.parametrize("start", [0, 1])
 def test_neither_the_work_nor_the_error_depends_on_the_unit_of_length(method, start):
     """x = start cos t + cos t - cos 2t. Rounding can sway Adams' choice of order."""
@@ -261,3 +154,34 @@ def test_neither_the_work_nor_the_error_depends_on_the_unit_of_length(method, st
 
     steps = [run(metre) for metre in (2.0**-30, 1.0, 2.0**20)]
     assert max(steps) < 2 * min(steps)
+
+
+@pytest.mark.parametrize("method", [*ORDERS, "adams", "lsoda"])
+@pytest.mark.parametrize("times", [[-3, -3, -1.5, 0, 0, 2, 2], [2, 2, 2]])
+def test_each_requested_time_gets_its_state(times, method):
+    """x = 2 + |t + 1.5| (t + 1.5) / 2 and a constant. One of the times is the load's corner."""
+    model, u = osc.System(lambda t, x: [abs(t + 1.5)]), np.add(times, 1.5)
+    found = integrate(model, [2], times, method=method)
+    assert (found.times.tolist(), found.tangent, found.events) == (times, None, None)
+    assert_allclose(found.states[:, 0], 2 + (abs(u) * u - abs(u[0]) * u[0]) / 2, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", ["adams", "lsoda"])
+def test_the_steps_of_a_multistep_method_are_its_evaluations(method):
+    calls = []
+    model = osc.System(lambda t, x: calls.append(t) or -x)
+    steps = integrate(model, [2], [0, 9], method=method).steps
+    assert 0 <= len(calls) - steps < 30 < steps
+
+
+@pytest.mark.parametrize("tangent", [True, np.True_, [[1.5], [-2]], [[0, 3], [2, 1]]])
+@pytest.mark.parametrize("form", ["traced", "derivatives", "differences"])
+def test_the_tangent_map_follows_a_matrix_that_varies_in_time(form, tangent):
+    """x' = t A x has the map exp(A (t² - t0²) / 2)."""
+    matrix, kind = np.array([[-0.3, 1.4], [-2.1, 0.2]]), np.positive if form == "traced" else float
+    derivatives = (lambda t, x: t * matrix) if form == "derivatives" else None
+    model = osc.System(lambda t, x: kind(t) * matrix @ x, derivatives)
+    found = integrate(model, [3, -1], [1, 1.5, 2], tangent=tangent, tolerance=1e-13)
+    vectors = np.eye(2) if np.ndim(tangent) == 0 else tangent
+    assert_allclose(found.tangent, expm(1.5 * matrix) @ vectors, atol=1e-8)
+    assert found.steps < 100

@@ -8,13 +8,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from vibref import ConvergenceError, InputError, chaos
+from vibref import InputError, chaos
 from vibref import oscillators as osc
 from vibref.integration import ORDERS, integrate, iterate
 
 METHODS = [*ORDERS, "adams"]
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)
-# Each is a function of u = (t - onset) / width, and has its kinks at whole numbers.
+# Each is a function of u = (t - onset) / width, and has its corners at whole numbers.
 SHAPES = {
     "half sine": lambda u: np.sin(np.pi * u) if 0 < u < 1 else 0.0,
     "square": lambda u: np.where(abs(u) <= 1, 1.0, 0.0),
@@ -65,7 +65,7 @@ def test_a_short_load_late_in_a_run_from_rest(name, method):
     seed=st.integers(0, 10**6),
     size=st.integers(1, 4),
     name=st.sampled_from(list(SHAPES)),
-    method=st.sampled_from([None, None, *METHODS]),
+    method=st.sampled_from([None, None, *METHODS, "lsoda"]),
     moving=st.booleans(),
     as_system=st.booleans(),
 )
@@ -116,13 +116,6 @@ def test_a_parabolic_pulse_far_ahead_is_not_lost_in_round_off(method):
     pulse = osc.System(lambda t, x: [max(1 - ((t - 70) / 1e-6) ** 2, 0)])
     found = integrate(pulse, [0], [0, 100], method=method).states[-1, 0]
     assert found == pytest.approx(4e-6 / 3, rel=1e-5)
-
-
-@pytest.mark.parametrize("start", [0, 1e-7])
-def test_a_series_with_gaps_is_not_taken_to_have_ended(start):
-    """exp(t³) has no terms of the orders 19 and 20 at t = 0."""
-    found = integrate(osc.System(lambda t, x: 3 * t * t * x), [1], [start, 2]).states[-1, 0]
-    assert found == pytest.approx(math.exp(8), rel=1e-7)
 
 
 @pytest.mark.parametrize("method", ORDERS)
@@ -212,22 +205,6 @@ def test_a_motion_that_has_decayed_costs_no_more_than_another(law, method):
     early, whole = (integrate(model, [1, 0], [0, end], method=method) for end in (10, 1000))
     assert whole.steps / 1000 < 3 * early.steps / 10
     assert np.abs(whole.states[-1]).max() < 1e-13
-
-
-def test_a_bounded_motion_is_never_called_unbounded():
-    lorenz = osc.System(
-        lambda t, x: [10 * (x[1] - x[0]), x[0] * (28 - x[2]) - x[1], x[0] * x[1] - 8 / 3 * x[2]]
-    )
-    for cause, run in {
-        "tangent map overflows": lambda: integrate(lorenz, [1, 1, 1], [0, 500], tangent=True),
-        "too stiff": lambda: integrate(osc.System(lambda t, x: -1e17 * x), [1], [1, 2]),
-        "chatters": lambda: integrate(
-            osc.System(lambda t, x: [x[1], 0.5 - np.sign(x[0])]), [0, 0], [1, 2]
-        ),
-    }.items():
-        with pytest.raises(ConvergenceError, match=cause) as caught:
-            run()
-        assert type(caught.value) is ConvergenceError
 
 
 @pytest.mark.parametrize(
