@@ -80,7 +80,7 @@ def mutants(path: Path) -> Iterator[Mutant]:
 
 def draw(subject: str, fraction: float, seed: str) -> tuple[list[Mutant], int]:
     """A sample of a subject's mutants, and the number of them all."""
-    files = sorted((SOURCE / subject).glob("*.py")) or [SOURCE / subject]
+    files = sorted((SOURCE / subject).rglob("*.py")) or [SOURCE / subject]
     population = [mutant for path in files for mutant in mutants(path)]
     chance = random.Random(f"{seed}/{subject}")
     return [mutant for mutant in population if chance.random() < fraction], len(population)

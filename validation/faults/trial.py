@@ -22,10 +22,6 @@ def first_failure(tests: Sequence[str], changes: Mapping[str, str], timeout: flo
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.pyc"))
         for name, text in changes.items():
             (copy / name).write_text(text, encoding="utf-8")
-            # numba does not see a change in the file of a function that a cached one calls.
-            if re.search(r"numba|vibref._compiled", text):
-                for cached in (copy / name).parent.rglob("*.nbi"):
-                    cached.unlink()
         options = ["-x", "-q", "--tb=no", "-rfE", "--hypothesis-profile=no-shrink"]
         process = subprocess.Popen(
             [sys.executable, "-m", "pytest", *options, *tests],
