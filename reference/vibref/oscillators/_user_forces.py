@@ -37,13 +37,13 @@ class Custom(Local, HoldsFunction):
     function: Callable[[Any, Any], Any]
     derivatives: Callable[[Any, Any], Any] | None = None
 
-    def _trace(self, size: int) -> Trace | None:
+    def _trace(self, size: int = 1) -> Trace | None:
         return self._function.trace((), (), result=())
 
     def _force(self, row: Array, q: Array, v: Array) -> Array:
         """Return the force on every degree of freedom, in the shape of q."""
         y, speed = q @ row, v @ row
-        trace = self._trace(1) if y.size > 1 else None  # one call is quicker than a trace
+        trace = self._trace() if y.size > 1 else None  # one call is quicker than a trace
         local = trace.values(y, speed) if trace else self._called(y, speed)
         return local[..., None] * row
 
@@ -52,7 +52,7 @@ class Custom(Local, HoldsFunction):
         y, speed = q @ row, v @ row
         if self.derivatives is not None:
             slopes = _at_points("the derivatives", self.derivatives, (2,), y, speed)
-        elif trace := self._trace(1):
+        elif trace := self._trace():
             slopes = np.moveaxis(trace.jacobian(y, speed), -1, 0)
         else:
             by_y = derivative(lambda x: self._called(x, speed), y, step_for(y))

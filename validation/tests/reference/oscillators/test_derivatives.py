@@ -164,3 +164,9 @@ def test_a_force_at_many_states_says_that_it_cannot_be_traced(name):
 def test_a_kink_within_the_long_step_is_not_averaged_over():
     contact = osc.System(lambda t, x: [math.fabs(x[0] - 1e-16) + 2 * x[0]])
     assert contact.jacobian(0, np.array([-1e-17]))[0, 0] == pytest.approx(1)
+
+
+def test_one_number_may_come_bare_or_in_a_list():
+    assert osc.System(lambda t, x: 3 * x[0]).rate(0, np.array([2.0])).tolist() == [6]
+    listed = osc.Oscillator(1, 0, 0, osc.Custom(lambda y, v: [y * v]))
+    assert listed.force([2], [3]).tolist() == [6]
