@@ -14,7 +14,6 @@ stiff. Both call the model in plain Python, so they also serve as a check on the
 import itertools
 import math
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,24 +40,25 @@ def multistep(
     """
     if isinstance(model, Oscillator) and model.stops:
         raise InputError(f"the method {method!r} cannot handle stops")
-    solver, decayed = _Solver(model, state, times, method, most), list[Any]()
-
-    def rate(time: float, x: Array) -> Array:
-        if np.abs(x).max() < 10 * absolute:
-            decayed[:] = time, x.copy()
-        return model.rate(time, x)
-
+    solver, size = _Solver(model, state, times, method, most), np.abs(state).max()
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", message="vode|lsoda")
-        absolute = ABSOLUTE * tolerance * (np.abs(state).max() or solver.size_from_rest() or 1.0)
-        found = solver.solve(rate, tolerance, absolute)
-    if decayed and state.any():
-        warn_if_unstable(model, decayed[0], decayed[1], times[-1] - times[0])
+        if not size:
+            # The size of a motion from rest is the peak of a rough run, but at most the impulse of
+            # the load. An unstable motion outgrows that, and must be accurate while it is small.
+            solver.solve(1e-4, 1e-20, measure=True)
+            size = min(solver.peak, solver.load * np.ptp(times)) or 1.0
+        found = solver.solve(tolerance, ABSOLUTE * tolerance * size)
+    if solver.decayed and state.any():
+        warn_if_unstable(model, *solver.decayed, float(np.ptp(times)))
     return found
 
 
 class _Solver:
     """Starts the method afresh at each break of the load, and around each narrow pulse."""
+
+    calls, peak, load = 0, 0.0, 0.0
+    decayed: tuple[float, Array] | None = None  # when the state was last as small as its error
 
     def __init__(
         self, model: Oscillator | System, state: Array, times: Array, method: str, most: int
@@ -66,47 +66,28 @@ class _Solver:
         self.model, self.state, self.times = model, state, times
         timeline = Equations(model, len(state)).timeline(times[0], times[-1])
         self.edges = np.unique(np.r_[times[0], timeline.breaks, timeline.refinement, times[-1]])
-        self.name, self.most, self.calls = MULTISTEP[method], min(most, 2**31 - 1), 0
+        self.name, self.most = MULTISTEP[method], min(most, 2**31 - 1)
 
-    def size_from_rest(self) -> float:
-        """Estimate the size of a motion from rest, to which the absolute tolerance can refer.
-
-        It is the peak of a rough run, but at most the impulse of the load. An unstable motion grows
-        far beyond that, and must be accurate while it is still small.
-        """
-        peak = load = 0.0
-
-        def rate(time: float, x: Array) -> Array:
-            nonlocal peak, load
-            peak = max(peak, np.abs(x).max())
-            load = max(load, np.abs(self.model.rate(time, np.zeros(len(x)))).max())
-            return self.model.rate(time, x)
-
-        self.solve(rate, 1e-4, 1e-20)
-        return min(peak, load * float(np.ptp(self.times)))
-
-    def solve(self, rate: Callable[[float, Array], Array], rtol: float, atol: float) -> Outcome:
+    def solve(self, rtol: float, atol: float, measure: bool = False) -> Outcome:
         from scipy.integrate import ode
 
-        self.rate, self.errors = rate, list[BaseException]()
+        self.atol, self.measure, self.errors = atol, measure, list[BaseException]()
         found, reached, edges = list[Array](), self.state, self.edges
         tiny = ws.CLOCK_RESOLUTION * np.abs(edges).max()
         for begin, end in itertools.pairwise(edges):
             # The method steps beyond the end of its piece, and must not see the next piece there.
             self.first = begin + tiny if begin > edges[0] else begin
             self.last = end - tiny if end < edges[-1] else math.inf
-            longest = min(self.model.max_step or math.inf, (end - begin) / 4)
-            solver = ode(self._guarded_rate).set_initial_value(reached, begin)
-            solver.set_integrator(
-                self.name, rtol=rtol, atol=atol, max_step=longest, nsteps=self.most
-            )
+            limit = min(self.model.max_step or math.inf, (end - begin) / 4)
+            solver = ode(self._rate).set_initial_value(reached, begin)
+            solver.set_integrator(self.name, rtol=rtol, atol=atol, max_step=limit, nsteps=self.most)
             wanted = self.times[1 + len(found) : np.searchsorted(self.times, end, side="right")]
             for number, time in enumerate([*wanted, end]):
                 reached = np.array(solver.integrate(time)) if time > solver.t + tiny else reached
                 if self.errors and not isinstance(self.errors[0], OverflowError):
                     raise self.errors[0]
                 if self.errors:
-                    return self._outcome(found, ws.UNBOUNDED, self.latest)
+                    return self._outcome(found, ws.UNBOUNDED, self.time)
                 if not solver.successful():
                     excess = solver.get_return_code() == EXCESS_WORK
                     return self._outcome(found, ws.STEP_LIMIT if excess else ws.STALLED, solver.t)
@@ -114,15 +95,20 @@ class _Solver:
         found += (len(self.times) - 1 - len(found)) * [reached]  # if no time passes at all
         return self._outcome(found, ws.OK, edges[-1])
 
-    def _guarded_rate(self, time: float, x: Array) -> Array:
+    def _rate(self, time: float, x: Array) -> Array:
         """After an exception the rates are zero, which brings the solver to its end quickly."""
         self.calls += 1
         try:
             if not self.errors:
-                self.latest = min(max(time, self.first), self.last)
-                found = self.rate(self.latest, x.copy())
-                if not (np.abs(x).max() < ws.LARGEST and np.isfinite(found).all()):
+                self.time = time = min(max(time, self.first), self.last)
+                found, size = self.model.rate(time, x.copy()), np.abs(x).max()
+                if not (size < ws.LARGEST and np.isfinite(found).all()):
                     raise OverflowError
+                if self.measure:
+                    load = np.abs(self.model.rate(time, np.zeros(len(x)))).max()
+                    self.peak, self.load = max(self.peak, size), max(self.load, load)
+                elif size < 10 * self.atol:
+                    self.decayed = time, x.copy()
                 return found
         except BaseException as error:
             self.errors.append(error)

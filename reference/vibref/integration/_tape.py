@@ -109,18 +109,6 @@ class Tape:
                 self.unrolled = self.unrolled if self.unrolled[0] else unroll(self)
         return 100 + PAUSE // (self.cost * (1 + self.columns))
 
-    @functools.cached_property
-    def high_degree(self) -> bool:
-        """Whether a rate holds a product of five or more varying factors.
-
-        If each starts like t⁴, as a displacement may, the product is beyond the series' last term.
-        """
-        factors: list[int] = []
-        for node, (name, operands) in enumerate(self.formula.nodes):
-            counts = [factors[i] for i in operands] or [min(self.degrees[node], 1)]
-            factors.append(sum(counts) if name == "product" else max(counts))
-        return 4 * max(factors[rate] for rate in self.formula.rates) >= ORDER
-
     def _assign_slots(self) -> None:
         """Give each node its slot, and find its degree as a polynomial in time."""
         self.slots, self.tangents, self.stride = dict[int, int](), dict[int, int](), 0
@@ -130,6 +118,7 @@ class Tape:
             self.tangents |= {node: self._allocate(self.columns) for node in block}
         self.zero = self._allocate(self.columns)
         self.degrees, self.nonlinear, self.on_state = list[int](), set[int](), set(self.slots)
+        factors: list[int] = []  # the most varying factors in any product within each node
         for node, (name, operands) in enumerate(self.formula.nodes):
             inputs = () if name in SWITCHES else operands  # a switch is constant within a step
             degrees = [self.degrees[i] for i in inputs]
@@ -138,6 +127,8 @@ class Tape:
             degree *= 1 if linear or name == "product" else ORDER
             degree = ORDER if node in self.slots else 1 if node == TIME else degree
             self.degrees.append(min(degree, ORDER))
+            counts = [factors[i] for i in operands] or [min(degree, 1)]
+            factors.append(sum(counts) if name == "product" else max(counts))
             if self.nonlinear.intersection(inputs) or (any(degrees) and not linear):
                 self.nonlinear.add(node)
             if self.on_state.intersection(inputs):
@@ -147,6 +138,8 @@ class Tape:
             elif node not in self.slots:
                 self.slots[node] = self._allocate(1)
         self.clock = self.slots[TIME]
+        # If each factor starts like t⁴, as a displacement may, the product is beyond the last term.
+        self.high_degree = 4 * max(factors[rate] for rate in self.formula.rates) >= ORDER
 
     def _allocate(self, count: int) -> int:
         self.stride += count

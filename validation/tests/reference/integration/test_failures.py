@@ -15,6 +15,7 @@ from vibref.integration import (
     _checks,
     integrate,
 )
+from vibref.integration._runner import Runner
 
 pytestmark = pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
 each_method = pytest.mark.parametrize("method", ORDERS)
@@ -124,6 +125,11 @@ def test_the_multistep_methods_count_their_steps_between_two_times(method):
     assert caught.value.partial.times.tolist() == [0, 1]
 
 
+def test_adams_says_when_its_iteration_fails_on_a_stiff_system():
+    with pytest.raises(ConvergenceError, match=r"near t = 1 .*stiff.*'lsoda'"):
+        integrate(osc.System(lambda t, x: -1e17 * x), [1], [1, 2], method="adams", max_steps=999)
+
+
 def test_a_failed_run_keeps_its_events_and_has_no_tangent_map():
     with pytest.raises(Unbounded) as caught:
         integrate(osc.System(lambda t, x: x**2), [1], [0, 2], tangent=True, planes=([[1]], [4]))
@@ -184,6 +190,14 @@ def test_bad_input_is_named(changes, message):
 )
 def test_input_just_within_the_limits_is_taken(changes):
     assert len(integrate(**GOOD | changes).states) == 2
+
+
+def test_the_documented_limits():
+    for model, most in (DECAY, 10**7), (osc.System(lambda t, x: [math.sin(t)]), 10**5):
+        assert Runner(model, 1, None, 1e-10).settings["max_steps"] == most
+    _checks.require_memory("it", 2 * 10**8)
+    with pytest.raises(InputError, match="it would hold"):
+        _checks.require_memory("it", 2 * 10**8 + 1)
 
 
 def test_a_result_that_would_not_fit_in_memory_is_refused(monkeypatch):

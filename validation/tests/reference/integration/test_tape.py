@@ -57,8 +57,9 @@ def test_each_function_and_its_derivative_against_quadrature(name):
 @pytest.mark.parametrize("names", [("sin", "choice"), ("reciprocal", "fractional power")])
 def test_machine_code_rounds_exactly_like_the_loop(names, columns, tapes, monkeypatch):
     def function(t, x):
+        load = (t + 2) ** 1.5 * np.cos(t) / 30
         first, second = (LAWS[name] for name in names)
-        return [x[1], t * np.cos(t) / 9 - x[0] - first(2 + x[0] ** 2) * x[2], second(x[1]) - x[2]]
+        return [x[1], load - x[0] - first(2 + x[0] ** 2) * x[2], second(x[1]) - x[2]]
 
     options = {"tangent": np.eye(3)[:, :columns] if columns else False}
     options["planes"] = [[1, 2, 0]], [0.3]

@@ -1,5 +1,6 @@
 """Stiff systems, and results that the error control cannot make accurate."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -14,7 +15,7 @@ from vibref.integration import (
     integrate,
     iterate,
 )
-from vibref.integration._warnings import STABILITY_LIMITS
+from vibref.integration._warnings import STABILITY_LIMITS, warn_if_inaccurate
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::vibref.oscillators.TracingWarning")
 MULTISTEP = ["adams", "lsoda"]
@@ -122,11 +123,36 @@ def test_an_entry_that_passes_zero_or_stays_constant_is_not_too_small(tolerance)
 @pytest.mark.parametrize("method", [*ORDERS, "adams"])
 def test_times_that_are_too_large_for_their_round_off(method):
     model = osc.Oscillator(1, 0, 9e4)
-    with pytest.warns(AccuracyWarning, match=r"times near -1\.7e\+09 s are rounded by 2e-06 s"):
-        integrate(model, [1, 0], -1.7e9 + np.array([0, 0.4, 1]), method=method)
+    with pytest.warns(
+        AccuracyWarning, match=r"times near -1\.7e\+09 s are rounded by 2e-06 s"
+    ) as told:
+        found = integrate(model, [1, 0], -1.7e9 + np.array([0, 0.4, 1.5]), method=method)
+    assert f"steps of {1.5 / found.steps:.0e} s" in str(told[0].message)
     found = integrate(model, [1, 0], [2e3, 2e3 + 1], method=method)
     assert found.states[-1, 0] == pytest.approx(math.cos(300), abs=1e-5)
     integrate(model, [1, 0], [5, 5 + 1e-9], method=method)
+
+
+@pytest.mark.parametrize(
+    ("start", "duration", "steps", "tolerance", "warns"),
+    [
+        (2e6, 3.0, 160, 1e-10, True),
+        (2e6, 3.0, 140, 1e-10, False),
+        (2e6, 3.0, 160, 1e-13, True),
+        (2e6, 3.0, 140, 1e-13, False),
+        (2e6, 3.0, 1600, 1e-9, True),
+        (2e6, 3.0, 1400, 1e-9, False),
+        (2e9, 3.0, 101, 1e-10, True),
+        (2e9, 3.0, 100, 1e-10, False),
+        (2e3, 1.9, 10**6, 1e-10, True),
+        (2e3, 2.1, 10**6, 1e-10, False),
+    ],
+)
+def test_when_the_round_off_of_the_time_matters(start, duration, steps, tolerance, warns):
+    """It must be above 1e-7 and a thousand tolerances of a step, in a real run far from zero."""
+    times, model = start + duration * np.array([0, 0.1, 0.5, 1]), osc.Oscillator(1, 0, 1)
+    with pytest.warns(AccuracyWarning) if warns else contextlib.nullcontext():
+        warn_if_inaccurate(model, "dop853", tolerance, times, np.ones((4, 2)), steps)
 
 
 @pytest.mark.parametrize("method", MULTISTEP)
@@ -140,7 +166,7 @@ def test_a_state_that_decays_below_the_absolute_tolerance_and_grows_again(method
     """In this slow passage through a bifurcation x returns to its start, by way of exp(-50) x."""
     passage = osc.System(lambda t, x: (t - 10) * x)
     with pytest.warns(AccuracyWarning, match="unstable, after it has decayed"):
-        integrate(passage, [3], [0, 20], method=method)
+        integrate(passage, [3], [0, 0.01, 20], method=method)
     assert integrate(passage, [3], [0, 20]).states[-1, 0] == pytest.approx(3)
     assert integrate(passage, [3], [6, 14], method=method).states[-1, 0] == pytest.approx(3, 1e-4)
     assert abs(integrate(passage, [3], [0, 9], method=method).states[-1, 0]) < 1e-11
