@@ -1,4 +1,4 @@
-"""What the exercises on chaos share: second routes that use no tangent map, and time histories."""
+"""Time histories for the exercises on chaos, and second routes that use no tangent map."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vibref import integration, oscillators
+from vibref import integration, oscillators, textbook
 from vibref._types import Array
 from vibref_exercises._models import Data, result
 from vibref_exercises._quantities import Answer, Quantity
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Advance = Callable[[Array, int], Array]  # (state, periods) to the state after each period
 
+SAME_INTEGRATOR = "It integrates by the same Taylor method as the solution."
 KIND = Quantity(
     "the kind of steady state", words=("periodic", "quasi-periodic", "chaotic", "undecided")
 )
@@ -25,11 +26,13 @@ ORDER = Quantity("the number of load periods after which the motion repeats, or 
 
 
 def steady_results(start: ArrayLike, skip: int) -> dict[str, Data]:
-    """What KIND and ORDER are, for a model: the attractor that is reached from a start."""
+    """Describe KIND and ORDER in an exported model, as the attractor reached from a start."""
     return {name: result(f"attractor_{name}", start=start, skip=skip) for name in ("kind", "order")}
 
 
 def advancing(model: oscillators.Oscillator, method: str, tolerance: float) -> Advance:
+    """The stroboscopic map of a model, by one method of integration."""
+
     def advance(state: Array, periods: int) -> Array:
         return integration.iterate(model, state, periods, method=method, tolerance=tolerance).states
 
@@ -37,18 +40,18 @@ def advancing(model: oscillators.Oscillator, method: str, tolerance: float) -> A
 
 
 def neighbours(advance: Advance, state: Array, count: int, stride: int, strides: int) -> Array:
-    """Benettin's method: ln of the growth a period of ``count`` finite perturbations.
+    """The largest Lyapunov exponents per period, from ``count`` neighbouring motions.
 
-    They are made orthogonal and small again after every ``stride`` periods.
+    They are made small and orthogonal again after every ``stride`` periods, ``strides`` times.
     """
-    frame = np.linalg.qr(np.cos(np.arange(len(state) * count) ** 2).reshape(-1, count))[0]
-    size, total = 1e-7 * np.abs(state).max(), np.zeros(count)
-    for number in range(-3, strides):
-        ends = np.array([advance(state + size * column, stride)[-1] for column in frame.T])
-        state = advance(state, stride)[-1]
-        frame, upper = np.linalg.qr((ends - state).T / size)
-        total += np.log(np.abs(np.diag(upper))) * (number >= 0)
-    return -np.sort(-total) / (stride * strides)
+    distance = 1e-7 * np.abs(state).max()
+
+    def by_differences(x: Array, directions: Array) -> tuple[Array, Array]:
+        end, *others = (advance(s, stride)[-1] for s in [x, *(x + distance * directions.T)])
+        return end, (others - end).T / distance
+
+    generic = np.linalg.qr(np.cos(np.arange(len(state) * count) ** 2).reshape(-1, count))[0]
+    return textbook.benettin_exponents(by_differences, state, generic, stride, strides, skip=3)
 
 
 def repeats_after(points: Array, longest: int = 128) -> int:
@@ -59,7 +62,7 @@ def repeats_after(points: Array, longest: int = 128) -> int:
 
 
 def steady_state(advance: Advance, start: ArrayLike, skip: int, periods: int) -> Answer:
-    """The kind and order, from repetition or else from the fate of one neighbouring motion."""
+    """Classify a motion by whether it repeats, or else by the growth of one perturbation."""
     points = advance(np.asarray(start, dtype=float), skip + 256)[-256:]
     if order := repeats_after(points):
         return {"kind": "periodic", "order": order}

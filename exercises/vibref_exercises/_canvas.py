@@ -1,4 +1,4 @@
-"""What a figure is drawn on. It keeps matplotlib out of the exercises' imports."""
+"""The surface on which a figure is drawn. It keeps matplotlib out of the exercises' imports."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Canvas:
-    """Hands out labelled axes on ``figure``. Lines with a label get a legend by themselves."""
+    """Creates labelled axes on ``figure``. Lines with a label get a legend by themselves."""
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure

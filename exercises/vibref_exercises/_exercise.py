@@ -70,7 +70,8 @@ class Exercise:
     ``regimes`` names the parts of the drawing ranges from which cases come in turn, such as
     ``{"periodic": {"force": (0.2, 0.25)}, "chaotic": {"force": (0.3, 0.32), "damping": 0.25}}``.
     A regime gives a parameter a range as a tuple, a fixed value (a list in square brackets), or a
-    function of ``share``, from 0 to 1, and of any other parameters. The rest keep their own ranges.
+    function of other parameters and of ``fraction``, a drawn number from 0 to 1. The parameters
+    that it does not name keep their own ranges.
     """
 
     id: str
@@ -186,7 +187,7 @@ class Exercise:
         return read_printed(module.with_suffix(".toml"), self.quantities)
 
     def case(self, /, **values: object) -> dict[str, Any]:
-        """Every parameter, checked: the given values, and the defaults of the others."""
+        """Check the given parameters, and add the defaults of the others."""
         for name in values:
             _require.one_of("parameter", name, self.parameters)
         return {
@@ -199,15 +200,16 @@ class Exercise:
 
         The seed chooses among the ``regimes`` too, unless the number of one is given.
         """
-        shares = {n: random.Random(f"{seed}/{self.id}/{n}").random() for n in self.parameters}
+        fractions = {n: random.Random(f"{seed}/{self.id}/{n}").random() for n in self.parameters}
         if regime is None:
             regime = int(random.Random(f"{seed}/{self.id}").random() * len(self.regimes))
-        return self.pick(shares, regime)
+        return self.pick(fractions, regime)
 
     def pick(self, shares: Mapping[str, float], regime: int = 0) -> dict[str, Any]:
-        """The case with each parameter a share of the way through its range in a regime.
+        """The case that places each parameter at a fraction of its range in a regime.
 
-        The regimes are counted round and round. A parameter without a share keeps its default.
+        ``shares`` holds those fractions, from 0 to 1, and a parameter without one keeps its
+        default. The number ``regime`` is taken modulo the number of regimes.
         """
         regimes = list(self.regimes.values()) or [{}]
         return self.case(**pick_case(self.parameters, regimes[regime % len(regimes)], shares))
@@ -223,7 +225,12 @@ class Exercise:
     def solve_by(self, route: Route, /, **values: object) -> Answer:
         """The quantities that one of the second ``routes`` gives."""
         case = self.case(**values)
-        return self._conformed(route.function(**_named(route.function, case)), case)
+        try:
+            return self._conformed(route.function(**_named(route.function, case)), case)
+        except RuntimeError as error:
+            if type(error) is not RuntimeError:
+                raise
+            raise ConvergenceError(str(error)) from error  # as a textbook method gives up
 
     def model_at(self, /, **values: object) -> Model[Any] | None:
         """The physical system at the given parameters, or None if the exercise has none."""
@@ -268,7 +275,7 @@ class Exercise:
 
 
 def _named(function: Callable[..., Any], case: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters that a function asks for."""
+    """Select the parameters that a function names as its arguments."""
     named = inspect.signature(function).parameters
     everything = any(item.kind is item.VAR_KEYWORD for item in named.values())
     return {name: value for name, value in case.items() if everything or name in named}

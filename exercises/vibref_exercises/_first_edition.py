@@ -18,20 +18,20 @@ from vibref_exercises._exercise import Exercise
 
 
 def first_parameters(exercise: Exercise) -> list[str]:
-    """The names of the parameters that it had then. A later exercise has all of its own."""
+    """The names of an exercise's parameters in version 0.1.0, or all if it was added later."""
     then = _record().get(exercise.id, {}).get("draw", exercise.parameters)
     return [name for name in exercise.parameters if name in then]
 
 
 def first_quantities(exercise: Exercise) -> list[str]:
-    """The names of the quantities that it had then."""
+    """The names of an exercise's quantities in version 0.1.0, or all if it was added later."""
     then = _record().get(exercise.id, {}).get("quantities", exercise.quantities)
     return [name for name in exercise.quantities if name in then]
 
 
 @cache
 def first_edition(exercise: Exercise) -> Exercise:
-    """The exercise with the drawing ranges that it had then: a seed gives the case that it gave.
+    """The exercise with the drawing ranges of version 0.1.0, so that seeds keep their cases.
 
     A later parameter has no drawing range there, and so stays at its default.
     """

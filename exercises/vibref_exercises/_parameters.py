@@ -30,7 +30,7 @@ class Real:
         return _number(text)
 
     def pick(self, share: float) -> float:
-        """The value a share of the way through the drawing range."""
+        """The value at the fraction ``share``, from 0 to 1, of the drawing range."""
         return float(self.default) if self.draw is None else _between(*self.draw, share)
 
     def describe(self) -> dict[str, Any]:
@@ -58,9 +58,10 @@ class Reals:
         return [_number(entry) for entry in text.strip().strip("[]()").split(",")]
 
     def pick(self, share: float) -> tuple[float, ...]:
-        """Entries spread over the drawing range, in a way that one share decides."""
+        """Entries that scatter over the drawing range as the fraction ``share`` varies."""
         if self.draw is None:
             return self.default
+        # Each entry runs through the range at its own irrational rate, so they are not correlated.
         turns = (share * (1 + 10 * math.sqrt(2 * i * (i + 2))) for i in range(len(self.default)))
         return tuple(_between(*self.draw, (turn + 0.618 * i) % 1) for i, turn in enumerate(turns))
 
@@ -119,12 +120,12 @@ class Choice:
 Parameter: TypeAlias = Real | Reals | Count | Choice
 
 
-def _between(low: float, high: float, share: float) -> float:
-    """Four significant digits of the range, by ratio if it spans a factor of 20 or more."""
+def _between(low: float, high: float, fraction: float) -> float:
+    """Interpolate to four digits: logarithmically, if the range spans a factor of 20 or more."""
     if low > 0 and high >= 20 * low:
-        value = float(f"{low * (high / low) ** share:.4g}")
+        value = float(f"{low * (high / low) ** fraction:.4g}")
     else:
-        value = round(low + share * (high - low), 3 - math.floor(math.log10(high - low)))
+        value = round(low + fraction * (high - low), 3 - math.floor(math.log10(high - low)))
     return float(min(max(value, low), high))
 
 

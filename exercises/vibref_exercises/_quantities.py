@@ -17,7 +17,10 @@ Answer: TypeAlias = dict[str, Any]  # a quantity's name to its number, word or a
 
 @dataclass(frozen=True, kw_only=True)
 class Tolerance:
-    """The allowed miss is abs + rel |expected| + peak max|expected|, the last over the quantity."""
+    """An entry may differ by abs + rel |expected| + peak max|expected|.
+
+    The maximum is taken over all entries of the quantity.
+    """
 
     rel: float = 0.0
     abs: float = 0.0
@@ -43,7 +46,7 @@ class Quantity:
     Each entry of ``shape`` is a length, the name of the parameter that sets it, or None if the
     solution decides. ``match`` is "values"; "mode", for rows that count up to sign and scale; or
     "set", for rows in any order, such as the (real, imaginary) pairs of multipliers. ``weight``
-    is its share of a question's points against the others: 0 for one that only echoes an input.
+    sets its part of a question's points, and is 0 for one that only repeats an input.
     """
 
     meaning: str

@@ -16,22 +16,22 @@ Regime: TypeAlias = Mapping[str, Any]  # a parameter's name to a range, a value 
 
 
 def pick_case(
-    parameters: Mapping[str, Parameter], regime: Regime, shares: Mapping[str, float]
+    parameters: Mapping[str, Parameter], regime: Regime, fractions: Mapping[str, float]
 ) -> dict[str, Any]:
-    """A value for each parameter that has a share. Functions come last, in the regime's order."""
+    """Place each parameter at its fraction of its range. The regime's functions come last."""
     case = {name: item.default for name, item in parameters.items()}
-    for name, share in shares.items():
+    for name, fraction in fractions.items():
         setting, item = regime.get(name), parameters[name]
         if setting is None or callable(setting):
-            case[name] = item.pick(share)
+            case[name] = item.pick(fraction)
         elif isinstance(setting, tuple):
-            case[name] = replace(item, draw=setting).pick(share)
+            case[name] = replace(item, draw=setting).pick(fraction)
         else:
             case[name] = setting
     for name, setting in regime.items():
-        if name in shares:
+        if name in fractions:
             if callable(setting):
-                case[name] = _computed(setting, case | {"share": shares[name]})
+                case[name] = _computed(setting, case | {"fraction": fractions[name]})
             _check_within(name, parameters[name], case[name])
     return case
 

@@ -22,7 +22,7 @@ def cauchy(function: Callable[[ComplexArray], object], at: float, count: int = 3
 
 
 def derivatives(function: Callable[[ComplexArray], object], at: float, count: int = 3) -> Array:
-    """The same of a function that is real on the real axis.
+    """The value and first derivatives of a function that is real on the real axis.
 
     >>> derivatives(np.exp, 0.0).round(9)
     array([1., 1., 1.])

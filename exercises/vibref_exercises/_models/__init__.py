@@ -81,7 +81,7 @@ def shape(mode: int, at: Any) -> Data:
 def bifurcations(
     kind: str, from_hz: float, to_hz: float, take: int | str = "all", subharmonic: int = 1
 ) -> Data:
-    """Their frequencies in Hz along a branch: "all", the "outermost", or a number of the first."""
+    """The bifurcations along a branch, in Hz: "all", the "outermost", or the first so many."""
     chosen = {"take": take} if isinstance(take, str) else {"take": "first", "count": take}
     sweep = [from_hz, to_hz]
     return result("bifurcations", kind=kind, subharmonic=subharmonic, sweep_hz=sweep, **chosen)
@@ -112,7 +112,7 @@ class Product:
 
 @dataclass(frozen=True)
 class Sine:
-    """The force c sin y, likewise."""
+    """The force c sin y, for a ``Custom`` part that has to become data."""
 
     coefficient: float
 

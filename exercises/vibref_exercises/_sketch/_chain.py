@@ -17,7 +17,7 @@ NO_CHAIN = "this oscillator is no chain of masses: draw its physical system from
 
 
 def connections(system: oscillators.Oscillator) -> list[list[tuple[str, int]]]:
-    """What lies left of each mass, and right of the last: (kind, number of the nonlinearity)."""
+    """List the connectors left of each mass and right of the last, as (kind, nonlinearity)."""
     size = system.size
     gaps: list[list[tuple[str, int]]] = [[] for _ in range(size + 1)]
     if np.triu(system.mass, 1).any():

@@ -62,7 +62,7 @@ def arc_points(centre: complex, radius: float, start: float, end: float) -> list
 
 
 class Paper:
-    """What has been drawn. Higher layers cover lower ones, and labels cover all."""
+    """The strokes and labels drawn so far. Higher layers cover lower ones, and labels cover all."""
 
     def __init__(self) -> None:
         self.strokes: list[Stroke] = []
@@ -112,16 +112,6 @@ class Paper:
         tail, tip = (at, at + step) if pull else (at - step, at)
         self.arrow(tail, tip, "thick")
         self.label(tip if pull else tail, label, degrees(step if pull else -step))
-
-    def distributed(self, start: Point, end: Point, label: str, height: float = 0.6) -> None:
-        """A uniform load that presses on a line from its upper side."""
-        start, end = point(start), point(end)
-        lift, count = height * upper_side(end - start), max(2, round(abs(end - start) / 0.6))
-        for step in range(count + 1):
-            foot = start + (end - start) * step / count
-            self.arrow(foot + lift, foot)
-        self.line(start + lift, end + lift, style="thin")
-        self.label((start + end) / 2 + lift, label, degrees(lift))
 
     def moment(
         self, at: Point, label: str, start: float = 30, end: float = 150, radius: float = 0.65

@@ -10,10 +10,11 @@ from typing import Final
 
 import numpy as np
 
-from vibref import _require, fem, incremental
+from vibref import _require, fem, incremental, textbook
 from vibref._types import Array
 
 MODULUS, DENSITY, SECOND_MOMENT, PULSE = 2.1e11, 7700.0, 1e-5, 0.1
+SAME_ELEMENTS = "It takes the element matrices from vibref, as the solution does."
 SCHEMES: Final = ("published", "corrected")
 
 SCHEME = r"""
@@ -82,7 +83,7 @@ def listing(
     theta: float,
     scheme: str,
 ) -> dict[str, Array]:
-    """The same by the listing, for links that start along x. It gives each coordinate's history.
+    """Each coordinate's response to the pulse, by the listing, for links that start along x.
 
     The scheme "wrapped" is the listing to the letter, whose angles jump by 2π.
     """
@@ -112,8 +113,10 @@ def listing(
                     element.stiffness @ np.r_[0, 0, x[at[2]] - angle, far, x[at[5]] - angle]
                 )
         stiffness += np.diag(springs) * (scheme == "corrected")
-        a, b = (m[np.ix_(free, free)] for m in incremental.state_space(mass, stiffness))
-        z[free] = np.linalg.solve(a / h + theta * b, p[free] + (a / h - (1 - theta) * b) @ z[free])
+        one, zero = np.eye(n), np.zeros((n, n))
+        blocks = [[one, zero], [zero, mass]], [[zero, -one], [stiffness, zero]]
+        a, b = (np.block(rows)[np.ix_(free, free)] for rows in blocks)
+        z[free] = textbook.theta_method(a, b, lambda _: p[free], z[free], h, 1, theta)[1]  # noqa: B023
         x = x + z[:n]
         history.append(x)
         angles = np.arctan2(x[dof[:, 4]] - x[dof[:, 1]], x[dof[:, 3]] - x[dof[:, 0]])

@@ -27,6 +27,7 @@ from vibref_exercises._statements import stated
 from vibref_exercises.danias._listing import (
     DENSITY,
     PULSE,
+    SAME_ELEMENTS,
     SCHEME,
     SCHEMES,
     listing,
@@ -119,7 +120,7 @@ def solve(spring: float, end_mass: float, step: float, theta: float) -> Answer:
     return {**answer, "peaks": [run.positions["beam.1"].max() for run in runs]}
 
 
-@exercise.second_route("the slender rod's formulas, and the author's listing")
+@exercise.second_route("the slender rod's formulas, and the author's listing", shares=SAME_ELEMENTS)
 def by_listing(spring: float, end_mass: float, step: float, theta: float) -> Answer:
     mass = DENSITY * AREA * LENGTH
     inertia = (mass / 3 + end_mass) * LENGTH**2

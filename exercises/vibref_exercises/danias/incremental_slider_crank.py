@@ -35,6 +35,7 @@ from vibref_exercises._statements import stated
 from vibref_exercises.danias._listing import (
     DENSITY,
     PULSE,
+    SAME_ELEMENTS,
     SCHEME,
     SCHEMES,
     listing,
@@ -102,9 +103,9 @@ def turn(step: float, positions: dict[str, Array]) -> tuple[float, float]:
             f"the crank has not turned once by t = {step * (len(pin) - 1):.4g} s"
         )
     last = int(np.argmax(angle >= 2 * np.pi))
-    share = (2 * np.pi - angle[last]) / (angle[last - 1] - angle[last])
-    return step * (last - share), float(
-        abs(pin[last]) + share * (abs(pin[last - 1]) - abs(pin[last]))
+    fraction = (2 * np.pi - angle[last]) / (angle[last - 1] - angle[last])
+    return step * (last - fraction), float(
+        abs(pin[last]) + fraction * (abs(pin[last - 1]) - abs(pin[last]))
     )
 
 
@@ -145,7 +146,7 @@ def solve(moment: float, step: float, theta: float) -> Answer:
 
 @exercise.second_route(
     "the author's listing, with its angles unwrapped",
-    shares="It takes the element matrices from vibref, as the solution does.",
+    shares=SAME_ELEMENTS,
 )
 def by_listing(moment: float, step: float, theta: float) -> Answer:
     case = linkage(), "crank.A", moment, step, round(_horizon(moment) / step), theta

@@ -90,7 +90,8 @@ def solve(angle: float, crank_acceleration: float, load: float, **sizes: Any) ->
 @exercise.second_route("Lagrange's multipliers of the joints, with numerical derivatives")
 def by_multipliers(masses: tuple[float, ...], **case: float) -> Answer:
     l1, r1, r2 = case["ratio"], case["crank_centre"], case["rod_centre"]
-    place, _, gain = crank.differentiated(case["angle"], case["crank_acceleration"], l1, r1, r2)
+    motion = case["angle"], case["crank_acceleration"]
+    place, _, acceleration = crank.differentiated(*motion, l1, r1, r2)
 
     def gaps(q: Any) -> Any:
         """What each joint force, the torque and the two reactions of the guide work on."""
@@ -104,8 +105,9 @@ def by_multipliers(masses: tuple[float, ...], **case: float) -> Answer:
     nudges = np.eye(9).reshape(9, 3, 3, 1)
     jacobian = derivatives(lambda z: [gaps(place[..., None] + z * e) for e in nudges], 0, 2)[1]
     inertias = np.column_stack([masses, masses, [case["crank_inertia"], case["rod_inertia"], 0]])
-    found = np.linalg.solve(jacobian, (inertias * gain).ravel() + case["load"] * np.eye(9)[6])
-    values = *found[:6].reshape(3, 2), found[6], gain[:, :2], -gain[1, 2]
+    forces = (inertias * acceleration).ravel() + case["load"] * np.eye(9)[6]
+    found = np.linalg.solve(jacobian, forces)
+    values = *found[:6].reshape(3, 2), found[6], acceleration[:, :2], -acceleration[1, 2]
     return dict(zip(exercise.quantities, values, strict=True))
 
 

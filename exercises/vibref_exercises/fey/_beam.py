@@ -46,7 +46,7 @@ def member(length: float, spring: float = 0.0) -> continua.Beam:
 
 
 def structure(length: float, spring: float = 0.0) -> fem.Structure:
-    """Its 25 elements."""
+    """The finite-element model of the beam, with 25 elements."""
     return fem.discretise(member(length, spring), ELEMENTS)
 
 

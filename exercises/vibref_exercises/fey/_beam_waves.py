@@ -31,7 +31,7 @@ def mesh_modes(length: float) -> tuple[Array, Array]:
 
 
 def with_residual_mode(length: float, dof: int) -> tuple[Array, Array]:
-    """The same of the reduced beam: dof - 1 of those modes, and the sum (2.29) of the others."""
+    """The ω² and shapes of the reduced beam: dof - 1 modes, and the sum (2.29) of the others."""
     eigenvalues, shapes = mesh_modes(length)
     if dof == 1:
         return eigenvalues[:1], shapes[:, :1]

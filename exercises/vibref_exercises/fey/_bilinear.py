@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from vibref import periodic
-from vibref_exercises.fey import _supports
+from vibref_exercises.fey import _direct, _supports
 from vibref_exercises.fey._branches import draw_branch
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def harmonic(alpha: float, xi: float) -> periodic.Branch:
 
 @lru_cache(maxsize=16)
 def doubled(flip: periodic.Bifurcation) -> periodic.Branch:
-    """The branch of twice the period that springs from a flip."""
+    """The branch of twice the period that leaves a flip."""
     return periodic.switch(flip, steps=_supports.long_steps())
 
 
@@ -33,6 +33,11 @@ def third_island(dof: int, alpha: float, xi: float, mu: float = 0) -> periodic.B
     family = _supports.supported_beam(dof, xi, alpha=alpha, mu=mu)
     hz = 3 * _supports.bilinear_hz(alpha)
     return _supports.island(family, hz, _supports.settled(family(hz), 3))
+
+
+def pieced(dof: int, alpha: float, xi: float) -> _direct.PeriodMap:
+    """The period map in closed form, for the second routes."""
+    return _direct.PeriodMap(_supports.supported_beam(dof, xi, alpha=alpha), "pieces")
 
 
 def draw_orders(panels: list[Axes], branches: list[periodic.Branch]) -> None:

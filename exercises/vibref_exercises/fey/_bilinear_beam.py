@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
-from vibref import ConvergenceError, InputError, oscillators, periodic, textbook
-from vibref._types import ComplexArray
+from vibref import ConvergenceError, InputError, oscillators, periodic
 from vibref_exercises.fey import _direct
 from vibref_exercises.fey._branches import beam_family
 
@@ -34,27 +32,14 @@ def highest(kind: str, stiffness: float, low_hz: float, high_hz: float) -> perio
     return found[0]
 
 
-def exact(stiffness: float) -> textbook.Bilinear:
-    """The closed forms of the beam under 200 N."""
-    return _direct.exact(bilinear_beam(stiffness, 200)(1))
+def pieced(stiffness: float) -> _direct.PeriodMap:
+    """The period map of the beam under 200 N, in closed form."""
+    return _direct.PeriodMap(bilinear_beam(stiffness, 200), "pieces")
 
 
-def highest_root(
-    test: Callable[[ComplexArray], float], stiffness: float, low_hz: float, high_hz: float
-) -> float:
-    """The highest frequency at which a function of the multipliers changes sign."""
-    from scipy.optimize import brentq
-
-    state = periodic.solve(bilinear_beam(stiffness, 200)(high_hz), periodic.Differences()).states[0]
-    motion = exact(stiffness)
-
-    def value(hz: float) -> float:
-        nonlocal state
-        state, monodromy = _direct.closed(motion, hz, state)
-        return test(np.linalg.eigvals(monodromy).astype(complex))
-
-    scan = ((hz, value(hz)) for hz in np.linspace(high_hz, low_hz, 41))
-    for (above, first), (below, second) in pairwise(scan):
-        if first * second <= 0:
-            return brentq(value, below, above, xtol=1e-9)
-    raise ConvergenceError(f"nothing changes sign from {low_hz} to {high_hz} Hz")
+def highest_by_pieces(kind: str, stiffness: float, low_hz: float, high_hz: float) -> float:
+    """The frequency of `highest`, by the textbook methods."""
+    branch = _direct.Shot(pieced(stiffness), high_hz, step=np.log(high_hz / low_hz) / 2)
+    for point in branch.find(kind, branch.to(low_hz)):
+        return branch.hz(point)
+    raise ConvergenceError(f"there is no {kind} from {low_hz} to {high_hz} Hz")

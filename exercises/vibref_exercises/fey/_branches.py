@@ -45,8 +45,8 @@ def beam_family(
     return lambda hz: model.replace(frequency=2 * np.pi * hz)
 
 
-def stretches(branch: periodic.Branch) -> list[tuple[slice, bool]]:
-    """The runs of points of one stability, each sharing its ends with its neighbours."""
+def stability_runs(branch: periodic.Branch) -> list[tuple[slice, bool]]:
+    """Split a branch into stable and unstable parts, which overlap in their end points."""
     steps = branch.stable_steps
     cuts = [0, *(1 + np.flatnonzero(np.diff(steps))), len(steps)]
     return [(slice(a, b + 1), bool(steps[a])) for a, b in pairwise(cuts)]
@@ -67,7 +67,7 @@ def draw_branch(
     "unstable", and each set of marks has the kind of its bifurcations.
     """
     points = np.c_[branch.parameters, branch.peaks() if heights is None else heights]
-    parts = stretches(branch)
+    parts = stability_runs(branch)
     for wanted, style, gid in ((True, "-", "stable"), (False, "--", "unstable")):
         rows = [np.vstack([points[part], [np.nan] * 2]) for part, kind in parts if kind == wanted]
         if rows:

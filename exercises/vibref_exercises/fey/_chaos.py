@@ -35,7 +35,7 @@ def among(*values: float) -> Callable[[float], float]:
     attractor. The answer at each listed value is confirmed by the second route, and stays the same
     when the value changes by two parts in a million.
     """
-    return lambda share: values[min(int(share * len(values)), len(values) - 1)]
+    return lambda fraction: values[min(int(fraction * len(values)), len(values) - 1)]
 
 
 LIGHT_CHAOS = {"cubic": among(3350, 3450, 3550, 3650, 3750), "damping": 0.08}
@@ -44,7 +44,7 @@ DAMPED_CHAOS = {"cubic": 4600, "damping": 0.45}
 
 
 def duffing(cubic: float, damping: float) -> oscillators.Oscillator:
-    """(6.18) and (6.23)"""
+    """Duffing's oscillator of Fey (6.18) and (6.23)."""
     spring, load = oscillators.Cubic(cubic), oscillators.Harmonic(1)
     return oscillators.Oscillator(1, damping, 1, spring, load, 2)
 
@@ -81,7 +81,7 @@ def beam_parameters(
 
 
 def steady_state(model: oscillators.Oscillator) -> Answer:
-    """From rest, after the 6000 periods that Fey leaves out."""
+    """Classify the motion from rest, after the 6000 periods that Fey leaves out."""
     found = chaos.classify(model, np.zeros(2 * model.size), skip=6000, periods=8000)
     return {"kind": found.kind, "order": found.period}
 

@@ -1,34 +1,271 @@
-"""Second routes on a one-sided linear spring, by the textbook methods.
+"""The periodic solutions of Fey's models as equations for `vibref.textbook`: for second routes.
 
-The motion is pieced together from closed forms, as by Shaw and Holmes (1983). Branches are followed
-and searched here, so neither owes anything to vibref.integration or to vibref.periodic.
+Nothing here uses `vibref.periodic`, so the branches are followed and searched independently.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from contextlib import suppress
 from itertools import islice, pairwise, takewhile
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
-from numpy.linalg import norm
+from numpy.linalg import det, eigvals, norm
+from numpy.typing import ArrayLike
 
-from vibref import ConvergenceError, oscillators, textbook
-from vibref._types import Array, ComplexArray
-
-if TYPE_CHECKING:
-    from vibref_exercises.fey._supports import Family
+from vibref import ConvergenceError, integration, oscillators, textbook
+from vibref._types import Array
+from vibref_exercises.fey._supports import CRITICALITY, Family, starts
 
 PIECED = "textbook continuation of the motion in closed form, with a search of its own"
+INTEGRATED = "textbook shooting and continuation, with a search of its own"
 MOST_STEPS = 5000
-ANGLE = 0.35  # rad, the most between a step and the tangents at its ends
-WEIGHT = 5  # a relative change of the frequency weighs this many times one of the state
+WEIGHT = 5  # a relative change of the frequency counts this many times one of the motion
+TESTS: dict[str, Callable[[Array], float]] = {  # functions of Θ that change sign at a bifurcation
+    "fold": lambda theta: det(theta - np.eye(len(theta))),
+    "flip": lambda theta: det(theta + np.eye(len(theta))),
+    "neimark": lambda theta: max((abs(m) for m in eigvals(theta) if m.imag), default=0) - 1,
+    "any": lambda theta: np.abs(eigvals(theta)).max() - 1,
+}
+
+
+class Branch:
+    """The solutions z of some equations as the frequency varies, through the one near a guess.
+
+    The unknowns x of the continuation are z, on a scale that turns logarithmic as z grows, and the
+    logarithm of the frequency. So the ``step`` is a relative change.
+    """
+
+    angle = 0.35  # rad, the largest between a step and the tangents at its ends
+    precision = 1e-7  # the fraction of a step to which a bifurcation is located
+
+    def __init__(self, hz: float, guess: Array, step: float) -> None:
+        self.first_hz, self.size, self.step = hz, norm(guess), step
+        if not (found := textbook.correct(self.equations, self.unknowns(guess))):
+            raise ConvergenceError(f"there is no solution near the guess at {hz:.6g} Hz")
+        self.start = found[0]
+        self.known: dict[bytes, Array] = {}  # the monodromy matrices so far
+
+    def balance(self, z: Array, hz: float) -> tuple[Array, Array, Array]:
+        """The residual, and its derivatives by z and by the frequency."""
+        raise NotImplementedError
+
+    def monodromy(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    def unknowns(self, z: Array) -> Array:
+        """The x that belongs to z at the first frequency."""
+        return np.append(z / norm(z) * np.arcsinh(norm(z) / self.size), 0)
+
+    def motion(self, x: Array) -> Array:
+        """The z that belongs to x."""
+        return np.asarray(self.size * np.sinh(norm(x[:-1])) * x[:-1] / norm(x[:-1]))
+
+    def hz(self, x: Array) -> float:
+        return float(self.first_hz * np.exp(x[-1] / WEIGHT))
+
+    def equations(self, x: Array) -> tuple[Array, Array]:
+        """The residual, and its Jacobian by the chain rule."""
+        residual, by_z, by_hz = self.balance(self.motion(x), self.hz(x))
+        length = norm(x[:-1])
+        unit, ratio = x[:-1] / length, np.sinh(length) / length
+        by_x = ratio * by_z + np.outer((np.cosh(length) - ratio) * (by_z @ unit), unit)
+        return residual / self.size, np.c_[by_x, by_hz * self.hz(x) / (WEIGHT * self.size)]
+
+    def path(self, factor: float) -> Iterator[Array]:
+        """Solutions along the branch, at a factor times the step. A negative one sets off down."""
+        path = textbook.continuation(self.equations, self.start, factor * self.step, self.angle)
+        yield from islice(path, MOST_STEPS)
+        raise ConvergenceError(f"the branch has not ended after {MOST_STEPS} steps")
+
+    def to(self, hz: float) -> Iterator[Array]:
+        """The path as far as its first solution beyond a frequency."""
+        direction = np.sign(hz - self.first_hz)
+        for x in self.path(direction):
+            yield x
+            if direction * (self.hz(x) - hz) > 0:
+                return
+
+    def test(self, kind: str, x: Array) -> float:
+        if (key := x.tobytes()) not in self.known:
+            self.known[key] = self.monodromy(x)
+        return float(TESTS[kind](self.known[key]))
+
+    def find(self, kind: str, path: Iterable[Array]) -> Iterator[Array]:
+        """The bifurcations of a kind in TESTS, in the order of travel."""
+        return textbook.branch_zeros(
+            self.equations, path, lambda x: self.test(kind, x), self.precision
+        )
+
+    def at(self, hz: float, path: Iterable[Array]) -> Iterator[Array]:
+        """The solutions at a frequency, in the order of travel."""
+        return textbook.branch_zeros(self.equations, path, lambda x: self.hz(x) - hz)
+
+    def places(self, points: Iterable[Array]) -> list[float]:
+        """The frequencies of some solutions, ascending."""
+        return sorted(map(self.hz, points))
+
+    def stable(self, x: Array) -> bool:
+        return self.test("any", x) < 0
+
+
+class PeriodMap:
+    """The map from the state at t = 0 to the state after some periods of the load.
+
+    The ``method`` is one of `vibref.integration`, or "pieces" for the closed forms on a one-sided
+    linear spring. A ``symmetric`` map takes half periods and reverses the sign after each. Its
+    fixed points are the symmetric solutions, and its flips are their pitchforks.
+    """
+
+    def __init__(
+        self, family: Family, method: str, *, symmetric: bool = False, tolerance: float = 1e-11
+    ) -> None:
+        self.family, self.symmetric, self.tolerance, model = family, symmetric, tolerance, family(1)
+        self.exact = exact(model) if method == "pieces" else None
+        self.method = "dop853" if self.exact else method  # for transients and peaks
+        zero = 0 * model.mass
+        self.energy = np.linalg.cholesky(np.block([[model.stiffness, zero], [zero, model.mass]])).T
+
+    def __call__(self, state: Array, hz: float, periods: int = 1) -> tuple[Array, Array, Array]:
+        """The last state, and its derivatives by the first state and by the frequency."""
+        if self.exact:
+            end, tangent = self.exact.advance(state, 2 * np.pi * hz, periods)
+            return end, tangent[:, :-1], 2 * np.pi * tangent[:, -1]
+        turns, sign = (periods / 2, (-1) ** periods) if self.symmetric else (periods, 1)
+        run, shift = self.run(state, hz, [0, turns], tangent=True), hz * self.tolerance**0.5
+        by_hz = (self.run(state, hz + shift, [0, turns]).states[-1] - run.states[-1]) / shift
+        return sign * run.states[-1], sign * np.asarray(run.tangent), sign * by_hz
+
+    def run(self, state: Array, hz: float, turns: ArrayLike, **more: Any) -> integration.Trajectory:
+        """The motion at times that are counted in periods of the load."""
+        options = {"method": self.method, "tolerance": self.tolerance, **more}
+        return integration.integrate(self.family(hz), state, np.divide(turns, hz), **options)
+
+    def peak(self, state: Array, hz: float, periods: int = 1) -> float:
+        """The largest |y|, which lies where y' = 0."""
+        turning = np.eye(len(state))[[len(state) // 2]], [0]
+        events = self.run(state, hz, [0, 1.01 * periods], planes=turning).events
+        assert events is not None
+        return float(np.abs(events.states[:, 0]).max())
+
+    def periodic(
+        self, hz: float, guess: Array | None = None, periods: int = 1
+    ) -> tuple[Array, Array]:
+        """The state and the monodromy matrix of the solution near a guess."""
+        start = rough_state(self.family(hz), 2 * np.pi * hz) if guess is None else guess
+        return textbook.shooting(lambda state: self(state, hz, periods)[:2], start)
+
+    def change(self, state: Array, hz: float, periods: int) -> Array:
+        """The change of a state in some periods, relative to its size in the energy norm."""
+        return self.energy @ (self(state, hz, periods)[0] - state) / norm(self.energy @ state)
+
+    def settled(self, hz: float, order: int) -> Array:
+        """The state of a stable 1/order subharmonic on which the motion settles."""
+        for state in starts(self.family(hz)):
+            for _ in range(8):
+                state = self.run(state, hz, [0, 100], tolerance=1e-6).states[-1]
+                if norm(self.change(state, hz, order)) < 0.01:
+                    with suppress(RuntimeError):
+                        found, monodromy = self.periodic(hz, state, order)
+                        shorter = min(norm(self.change(found, hz, n)) for n in range(1, order))
+                        if TESTS["any"](monodromy) < 0 and shorter > 1e-3:
+                            return found
+        raise ConvergenceError(f"no start settles on a subharmonic of order 1/{order}")
+
+
+class Shot(Branch):
+    """The fixed points of a period map. Their z is the state, scaled so that z² is its energy."""
+
+    def __init__(
+        self,
+        period_map: PeriodMap,
+        hz: float,
+        periods: int = 1,
+        step: float = 0.4,
+        state: Array | None = None,
+    ) -> None:
+        """Without a state, a harmonic solution is sought from rest, and a subharmonic settles."""
+        self.map, self.periods, self.inverse = period_map, periods, np.linalg.inv(period_map.energy)
+        if state is None:
+            state = period_map.settled(hz, periods) if periods > 1 else period_map.periodic(hz)[0]
+        super().__init__(hz, period_map.energy @ state, step)
+
+    def balance(self, z: Array, hz: float) -> tuple[Array, Array, Array]:
+        (end, by_state, by_hz), scale = (
+            self.map(self.inverse @ z, hz, self.periods),
+            self.map.energy,
+        )
+        return scale @ end - z, scale @ by_state @ self.inverse - np.eye(len(z)), scale @ by_hz
+
+    def state(self, x: Array) -> Array:
+        return self.inverse @ self.motion(x)
+
+    def monodromy(self, x: Array) -> Array:
+        return self.map(self.state(x), self.hz(x), self.periods)[1]
+
+    def peak(self, x: Array) -> float:
+        return self.map.peak(self.state(x), self.hz(x), self.periods)
+
+    def resonances(self, path: Iterable[Array]) -> Iterator[Array]:
+        """The solutions at which the peak has a maximum."""
+        return textbook.branch_maxima(self.equations, path, self.peak)
+
+    def island(self) -> list[Array]:
+        """The path all round, to its start or to the same motion some periods of the load later."""
+        state, hz = self.state(self.start), self.hz(self.start)
+        later = (self.map.energy @ self.map(state, hz, n + 1)[0] for n in range(self.periods))
+        copies = np.array([[*self.unknowns(z)[:-1], self.start[-1]] for z in later])
+
+        def subharmonic(x: Array) -> bool:
+            return bool(norm(self.map.change(self.state(x), self.hz(x), 1)) > 1e-5)
+
+        for factor in 1, 1 / 3, 1 / 10, 1 / 30:  # a long step may jump to the harmonic branch
+            points: list[Array] = []
+            for a, b in pairwise(takewhile(subharmonic, self.path(factor))):
+                points.append(a)
+                detours = norm(copies - a, axis=1) + norm(copies - b, axis=1)
+                if len(points) > 1 and detours.min() < 1.05 * norm(b - a):
+                    return [*points, copies[detours.argmin()]]
+        raise ConvergenceError(f"the branch through {hz:.6g} Hz does not close")
+
+    def doubled(self, flip: Array) -> Shot:
+        """The branch of twice the period, which leaves a flip along the critical eigenvector."""
+        values, vectors = np.linalg.eig(self.monodromy(flip))
+        vector = vectors[:, np.abs(values + 1).argmin()].real
+        offset = 2e-3 * norm(self.motion(flip)) / norm(self.map.energy @ vector) * vector
+        return Shot(self.map, self.hz(flip), 2 * self.periods, self.step, self.state(flip) + offset)
+
+    def until_rejoined(self) -> Iterator[Array]:
+        """The path of a ``doubled`` branch, until it meets that of half its period again."""
+        before = None
+        for x in self.path(np.sign(self.start[-1])):
+            change = self.map.change(self.state(x), self.hz(x), self.periods // 2)
+            if before is not None and (before @ change < 0 or norm(change) < 1e-5):
+                return
+            before = change
+            yield x
+
+    def criticality(self, flips: list[Array]) -> list[str]:
+        """Each end of an unstable interval is supercritical if the new branch sets off into it."""
+        low, high = self.places(flips)
+        new = (self.doubled(flip) for flip in sorted(flips, key=self.hz))
+        return [CRITICALITY[0 if low < branch.hz(branch.start) < high else 1] for branch in new]
+
+
+def rough_state(model: oscillators.Oscillator, omega: float) -> Array:
+    """The state at t = 0 by a balance of one harmonic, which is sought from rest."""
+
+    def force(t: float, q: Array, v: Array) -> Array:
+        linear = model.damping @ v + model.stiffness @ q
+        return np.asarray(linear + model.force(q, v) - model.excitation(omega * t))
+
+    mean, cos, sin = textbook.harmonic_balance(model.mass, force, omega, np.zeros((3, model.size)))
+    return np.append(mean + cos, omega * sin)
 
 
 def exact(model: oscillators.Oscillator) -> textbook.Bilinear:
-    """The model's closed forms."""
+    """The closed forms of a model on a one-sided linear spring."""
     below = -np.eye(model.size)[0]
     spring = model.derivatives(below, 0 * below)[0][0, 0]
     load = model.excitation(0.0) - 1j * model.excitation(np.pi / 2)
@@ -39,232 +276,3 @@ def free_hz(model: oscillators.Oscillator) -> float:
     """f_b of a one-dof model, from the time of half a free swing on each side."""
     halves = [np.pi / np.sqrt(rates.prod().real) for rates, *_ in exact(model).sides.values()]
     return float(1 / sum(halves))
-
-
-def closed(
-    motion: textbook.Bilinear, hz: float, guess: Array, periods: int = 1
-) -> tuple[Array, Array]:
-    """The first state of the periodic motion near a guess, and its monodromy matrix."""
-
-    def gap(state: Array) -> tuple[Array, Array]:
-        end, tangent = motion.advance(state, 2 * np.pi * hz, periods)
-        return end - state, tangent[:, :-1] - np.eye(len(state))
-
-    try:
-        state = textbook.damped_newton(gap, guess)
-    except RuntimeError:
-        raise ConvergenceError(f"the pieces do not close at {hz:.6g} Hz") from None
-    return state, gap(state)[1] + np.eye(len(state))
-
-
-def peak(motion: textbook.Bilinear, hz: float, state: Array) -> float:
-    """The largest |y| in one period, from parabolas through samples of each piece."""
-    tops = []
-    for _, span, _, terms, exponents in motion.pieces(state, 2 * np.pi * hz):
-        y = np.abs((np.exp(np.outer(np.linspace(0, span, 401), exponents)) @ terms[0]).real)
-        top = int(y.argmax())
-        a, b, c = y[np.clip([top - 1, top, top + 1], 0, 400)]
-        tops.append(b + (c - a) ** 2 / (8 * (2 * b - a - c)) if a < b > c else b)
-    return float(max(tops))
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A periodic solution, whose unknowns in the continuation are x."""
-
-    x: Array
-    hz: float
-    state: Array
-    monodromy: Array
-
-    @property
-    def multipliers(self) -> ComplexArray:
-        return np.linalg.eigvals(self.monodromy).astype(complex)
-
-
-def fold(point: Point) -> float:
-    """This changes sign where a multiplier passes 1."""
-    return float(np.prod(point.multipliers - 1).real)
-
-
-def flip(point: Point) -> float:
-    """This changes sign where a multiplier passes -1."""
-    return float(np.prod(point.multipliers + 1).real)
-
-
-def neimark(point: Point) -> float:
-    """This changes sign where the largest complex pair of multipliers passes the unit circle."""
-    values = point.multipliers
-    return float(np.abs(values[values.imag != 0]).max(initial=0) - 1)
-
-
-def growth(point: Point) -> float:
-    """This changes sign where the stability changes."""
-    return float(np.abs(point.multipliers).max() - 1)
-
-
-class Branch:
-    """The solutions of so many periods of the load, through the one near a state at ``hz``.
-
-    The unknowns are the state in the energy norm, on a scale that turns logarithmic as it grows,
-    and the logarithm of the frequency. So a ``step`` is a relative change.
-    """
-
-    def __init__(
-        self, family: Family, hz: float, state: Array, periods: int = 1, step: float = 0.4
-    ) -> None:
-        model = family(hz)
-        self.family, self.motion, self.hz = family, exact(model), hz
-        self.periods, self.step = periods, step
-        zero = 0 * model.mass
-        energy = np.linalg.cholesky(np.block([[model.stiffness, zero], [zero, model.mass]])).T
-        self.units = np.linalg.inv(energy) * norm(energy @ state)
-        self.start = self.unknowns(state)
-
-    def unknowns(self, state: Array) -> Array:
-        """The x of a state at the first frequency."""
-        scaled = np.linalg.solve(self.units, state)
-        return np.append(scaled * np.arcsinh(norm(scaled)) / norm(scaled), 0)
-
-    def equations(self, x: Array) -> tuple[Array, Array]:
-        """The gap after a whole period, and its Jacobian. The point is kept as ``last``."""
-        size, hz = norm(x[:-1]), float(self.hz * np.exp(x[-1] / WEIGHT))
-        unit, stretch, one = x[:-1] / size, np.sinh(size) / size, np.eye(len(x) - 1)
-        state = self.units @ x[:-1] * stretch
-        by_x = self.units @ (stretch * one + (np.cosh(size) - stretch) * np.outer(unit, unit))
-        end, tangent = self.motion.advance(state, 2 * np.pi * hz, self.periods)
-        self.last = Point(x, hz, state, tangent[:, :-1])
-        slopes = (tangent[:, :-1] - one) @ by_x, tangent[:, -1] * 2 * np.pi * hz / WEIGHT
-        scaled = np.linalg.solve(self.units, np.column_stack([*slopes, end - state]))
-        return scaled[:, -1], scaled[:, :-1]
-
-    def near(self, x: Array) -> Point:
-        """The solution nearest to x."""
-        if not (found := textbook.correct(self.equations, x)):
-            raise ConvergenceError(f"there is no solution near {self.last.hz:.6g} Hz")
-        self.equations(found[0])
-        return self.last
-
-    def path(self, factor: float) -> Iterator[Point]:
-        """Solutions along the branch, at a factor times the step. Negative sets off downward."""
-        start, step = self.near(self.start).x, self.step * factor
-        try:
-            for _ in islice(textbook.continuation(self.equations, start, step, ANGLE), MOST_STEPS):
-                yield self.last
-        except RuntimeError:
-            raise ConvergenceError(f"the path stalls at {self.last.hz:.6g} Hz") from None
-        raise ConvergenceError(f"the path is at {self.last.hz:.6g} Hz after {MOST_STEPS} steps")
-
-    def down_to(self, hz: float) -> list[Point]:
-        """The path to the first point below a frequency."""
-        points = []
-        for point in self.path(-1):
-            points.append(point)
-            if point.hz < hz:
-                break
-        return points
-
-    def island(self) -> list[Point]:
-        """The path all round, to its start or to the same motion some periods of the load later."""
-        first = self.near(self.start)
-        later = [self.later(first, count) for count in range(1, self.periods + 1)]
-        copies = np.array([[*self.unknowns(state)[:-1], first.x[-1]] for state in later])
-        for fraction in 1, 1 / 3, 1 / 10, 1 / 30:  # a long step may jump to the harmonic branch
-            points: list[Point] = []
-            for point in takewhile(lambda p: not self.repeats(p, 1), self.path(fraction)):
-                if len(points) > 1:
-                    a, b = points[-1].x, point.x
-                    detours = norm(copies - a, axis=1) + norm(copies - b, axis=1)
-                    if detours.min() < 1.05 * norm(b - a):
-                        return [*points, self.near(copies[detours.argmin()])]
-                points.append(point)
-        raise ConvergenceError(f"the branch through {self.hz:.6g} Hz does not close")
-
-    def later(self, point: Point, periods: int) -> Array:
-        """The state of a solution after some periods of the load."""
-        return self.motion.advance(point.state, 2 * np.pi * point.hz, periods)[0]
-
-    def drift(self, point: Point, periods: int) -> Array:
-        """The change of its state in that time, over the size of the state."""
-        change, state = np.linalg.solve(
-            self.units, np.c_[self.later(point, periods) - point.state, point.state]
-        ).T
-        return np.asarray(change / norm(state))
-
-    def repeats(self, point: Point, periods: int) -> bool:
-        """Whether it has that shorter period."""
-        return bool(norm(self.drift(point, periods)) < 1e-5)
-
-    def doubled(self, at: Point) -> tuple[Branch, list[Point]]:
-        """The branch that springs from a flip, and its path until it all but joins this again."""
-        values, vectors = np.linalg.eig(at.monodromy)
-        vector = vectors[:, np.abs(values + 1).argmin()].real
-        sizes = norm(np.linalg.solve(self.units, np.c_[at.state, vector]), axis=0)
-        start = at.state + 2e-3 * sizes[0] / sizes[1] * vector
-        branch = Branch(self.family, at.hz, start, 2 * self.periods, self.step)
-        path = branch.path(np.sign(branch.near(branch.start).x[-1]))
-        points = [next(path)]
-        before = self.drift(points[0], self.periods)
-        for point in path:
-            after = self.drift(point, self.periods)
-            if before @ after < 0 or norm(after) < 1e-5:  # beyond the junction, or on this branch
-                break
-            points, before = [*points, point], after
-        return branch, points
-
-    def between(self, a: Point, b: Point, fraction: float) -> Point:
-        """The solution at a fraction of the way between two neighbours."""
-        return (
-            self.near(a.x + fraction * (b.x - a.x)) if 0 < fraction < 1 else (a, b)[int(fraction)]
-        )
-
-    def roots(self, path: Iterable[Point], test: Callable[[Point], float]) -> Iterator[Point]:
-        """Where a test changes sign, in the order of travel. A deep dip is searched for a pair."""
-        before = None
-        for (a, first), (b, second) in pairwise((point, test(point)) for point in path):
-            if first * second < 0:
-                yield self._root(a, b, test)
-            elif before and before[1] * first > 0:
-                sizes = abs(before[1]), abs(second)
-                if abs(first) < min(*sizes, max(sizes) / 4):
-                    height = test if first > 0 else lambda point: -test(point)
-                    dip, side = self.lowest(before[0], a, b, height)
-                    if test(dip) * first < 0:
-                        ends = (a, b) if side > 0 else (before[0], a)
-                        yield from (self._root(end, dip, test) for end in ends)
-            before = a, first
-
-    def lowest(
-        self, a: Point, b: Point, c: Point, height: Callable[[Point], float]
-    ) -> tuple[Point, float]:
-        """The minimum of a height between a and c, and its place: a is at -1, b at 0 and c at 1."""
-        from scipy.optimize import minimize_scalar
-
-        at = cache(lambda s: self.between(b, c if s > 0 else a, abs(s)))
-        best = minimize_scalar(lambda s: height(at(s)), bounds=(-1, 1), options={"xatol": 1e-3})
-        return at(best.x), float(best.x)
-
-    def resonances(self, points: list[Point]) -> Iterator[Point]:
-        """The harmonic solutions at which the peak has a maximum."""
-        depth = cache(lambda point: -peak(self.motion, point.hz, point.state))
-        for (a, b), (_, c) in pairwise(pairwise(points)):
-            if depth(a) > depth(b) <= depth(c):
-                yield self.lowest(a, b, c, depth)[0]
-
-    def _root(self, a: Point, b: Point, test: Callable[[Point], float]) -> Point:
-        from scipy.optimize import brentq
-
-        at = cache(lambda fraction: self.between(a, b, fraction))
-        return at(brentq(lambda fraction: test(at(fraction)), 0, 1, xtol=1e-8))
-
-
-def harmonic(family: Family, hz: float, step: float = 0.4) -> Branch:
-    """The harmonic branch, through the solution that is found from rest."""
-    model = family(hz)
-    state, _ = closed(exact(model), hz, np.zeros(2 * model.size))
-    return Branch(family, hz, state, step=step)
-
-
-def places(points: Iterable[Point]) -> list[float]:
-    """The frequencies, ascending."""
-    return sorted(point.hz for point in points)

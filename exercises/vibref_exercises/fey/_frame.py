@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from vibref import fem, reduction
+from vibref import fem, reduction, textbook
 from vibref._types import Array
 from vibref_exercises import Real, Sketch
 
@@ -47,6 +47,7 @@ JOINING = """
 To reduce a component, project its mass and stiffness matrices on a set of shapes. To join two
 reduced components, make their three boundary dof equal.
 """
+SAME_MESH = "It takes the frame's finite-element matrices from vibref.fem, as the solution does."
 NOTES = "Our copy lacks figure 2.1. We recovered the frame's shape from tables 2.3 and 2.4."
 
 
@@ -123,14 +124,11 @@ def all_modes(mass: Array, stiffness: Array) -> tuple[Array, Array]:
     return inverses[::-1] ** -0.5 / (2 * np.pi), (shapes / np.sqrt(inverses))[:, ::-1]
 
 
-def from_deleted_modes(
-    part: int, cutoff_hz: float, moment: float = PUBLISHED
-) -> tuple[Array, Array]:
-    """The kept modes, and the residual flexibility modes as the sum of the others in (2.29)."""
-    frequencies, shapes = all_modes(*dense(part, moment=moment))
-    kept = frequencies < cutoff_hz
-    deleted = shapes[:, ~kept] / (2 * np.pi * frequencies[~kept])
-    return shapes[:, kept], deleted @ deleted[boundary(part)].T
+def textbook_basis(part: int, cutoff_hz: float, moment: float) -> Array:
+    """The basis of the free-interface modes below the cut-off, and the residual modes."""
+    mass, stiffness = dense(part, moment=moment)
+    kept = np.count_nonzero(all_modes(mass, stiffness)[0] < cutoff_hz)
+    return textbook.free_interface(mass, stiffness, boundary(part), int(kept))
 
 
 def ritz_hz(bases: dict[int, Array], moment: float = PUBLISHED) -> Array:

@@ -18,18 +18,18 @@ STABILITY = ("stable", "unstable")
 
 
 def long_beam(dof: int, damping: float = 0.117, cubic: float = 4.56e6) -> Family:
-    """Section 2.7."""
+    """The beam of Fey 2.7, which is 1.5 m long, as a function of the frequency in Hz."""
     return beam_family(oscillators.Cubic(cubic), damping=damping, force=19.69, dof=dof)
 
 
 def short_beam(dof: int = 5, cubic: float = 3e9, damping: float = 2.0) -> Family:
-    """Section 3.3."""
+    """The beam of Fey 3.3, which is 1 m long, as a function of the frequency in Hz."""
     support = oscillators.Cubic(cubic)
     return beam_family(support, damping=damping, force=15, length=1, dof=dof, spring=1000)
 
 
 def odd_harmonics(highest: int, points: int | None = None) -> periodic.HarmonicBalance:
-    """A symmetric motion has no others."""
+    """Harmonic balance with only the odd harmonics, since a symmetric motion has no others."""
     return periodic.HarmonicBalance(range(1, highest + 1, 2), points)
 
 

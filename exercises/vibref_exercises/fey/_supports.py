@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import TYPE_CHECKING, TypeAlias
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from vibref import ConvergenceError, integration, oscillators, periodic
+from vibref._types import Array
 from vibref_exercises import Canvas, Real
 from vibref_exercises.fey._beam import half_beam
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, beam_family, explain_branches
@@ -46,7 +47,7 @@ def natural_hz() -> float:
 
 
 def bilinear_hz(alpha: float) -> float:
-    """f_b, that of the free and undamped motion on a one-sided linear spring (Fey 7.4.1)."""
+    """f_b, the frequency of free, undamped motion on a one-sided linear spring (Fey 7.4.1)."""
     return float(2 * natural_hz() / (1 + 1 / np.sqrt(1 + alpha)))
 
 
@@ -70,15 +71,19 @@ def long_steps() -> periodic.Steps:
     return periodic.Steps(wary=False, angle=20, shape_angle=20, largest=0.2, most=3000)
 
 
-def settled(model: oscillators.Oscillator, order: int) -> periodic.Orbit:
-    """A stable 1/order subharmonic, on which the motion settles from rest or from a free swing."""
+def starts(model: oscillators.Oscillator) -> Iterator[Array]:
+    """The state of rest, and then free swings in the first mode, of four sizes and eight phases."""
     values, shapes = np.linalg.eig(np.linalg.solve(model.mass, model.stiffness))
     shape = shapes[:, values.argmin()].real
     shape *= FORCE / half_beam(dof=1).stiffness.item() / shape[0]
     speed = 2 * np.pi * natural_hz()
-    swings = product((1, 2, 0.5, 4), np.arange(8) * np.pi / 4)
-    for size, angle in [(0, 0), *swings]:
-        start = size * np.r_[np.cos(angle) * shape, np.sin(angle) * speed * shape]
+    for size, angle in [(0, 0), *product((1, 2, 0.5, 4), np.arange(8) * np.pi / 4)]:
+        yield size * np.r_[np.cos(angle) * shape, np.sin(angle) * speed * shape]
+
+
+def settled(model: oscillators.Oscillator, order: int) -> periodic.Orbit:
+    """A stable 1/order subharmonic, on which the motion settles from one of the ``starts``."""
+    for start in starts(model):
         states = integration.iterate(model, start, order + 1, skip=800, tolerance=1e-8).states
         *shorter, whole = np.linalg.norm(states[1:] - states[0], axis=1)
         if whole < 0.02 * min(shorter) and min(shorter) > 1e-3 * np.linalg.norm(states[0]):
@@ -154,19 +159,12 @@ def explained(canvas: Canvas, axes: Axes) -> None:
 
 
 def criticality(points: Sequence[periodic.Bifurcation]) -> list[str]:
-    """Of each bifurcation: supercritical if the new branch sets off stable."""
-    return [CRITICALITY[0 if _setting_off(point).orbits[0].stable else 1] for point in points]
+    """Call each bifurcation supercritical if the branch that leaves it begins stable."""
+    return [CRITICALITY[0 if _first_step(point).orbits[0].stable else 1] for point in points]
 
 
-def criticality_by_side(points: Sequence[periodic.Bifurcation]) -> list[str]:
-    """Of the two ends of an unstable interval: supercritical if the new branch sets off into it."""
-    low, high = places(points)
-    starts = (_setting_off(point).parameters[0] for point in points)
-    return [CRITICALITY[0 if low < start < high else 1] for start in starts]
-
-
-def _setting_off(point: periodic.Bifurcation) -> periodic.Branch:
-    """The first step of the branch that springs from a bifurcation."""
+def _first_step(point: periodic.Bifurcation) -> periodic.Branch:
+    """The first step of the branch that leaves a bifurcation."""
     try:
         return periodic.switch(point, steps=periodic.Steps(first=1e-3, most=1))
     except ConvergenceError as error:

@@ -12,7 +12,7 @@ import numpy as np
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Canvas, Count, Exercise, Model, Quantity, Real, _models
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _sketches, _texts
+from vibref_exercises.fey import _direct, _sketches, _texts
 from vibref_exercises.fey._beam import half_beam
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 from vibref_exercises.fey._hardening_beam import DAMPING, long_beam, odd_harmonics
@@ -56,12 +56,15 @@ def solve(dof: int, hz: float, damping: float) -> Answer:
     }
 
 
-@exercise.second_route("differences, and the lowest natural frequency with y held")
+@exercise.second_route("textbook shooting, and the lowest natural frequency with y held")
 def by_holding_the_end(dof: int, hz: float, damping: float) -> Answer:
-    beam = half_beam(1.5, dof)
+    beam, motion = (
+        half_beam(1.5, dof),
+        _direct.PeriodMap(long_beam(dof, damping), "taylor", symmetric=True),
+    )
     squares = np.linalg.eigvals(np.linalg.solve(beam.mass[1:, 1:], beam.stiffness[1:, 1:]))
     return {
-        "amplitude": periodic.solve(long_beam(dof, damping)(hz), periodic.Differences(400)).peak(),
+        "amplitude": motion.peak(motion.periodic(hz)[0], hz),
         "antiresonance_hz": np.sqrt(squares.real.min()) / (2 * np.pi),
     }
 

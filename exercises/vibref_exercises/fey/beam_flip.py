@@ -6,13 +6,11 @@ there are several, take the highest.
 
 from __future__ import annotations
 
-import numpy as np
-
 from vibref import oscillators
 from vibref_exercises import Answer, Exercise, Model, Quantity, Real, _models
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _sketches, _texts
-from vibref_exercises.fey._bilinear_beam import bilinear_beam, highest, highest_root
+from vibref_exercises.fey._bilinear_beam import bilinear_beam, highest, highest_by_pieces
 
 exercise = Exercise(
     "fey.beam_flip",
@@ -56,5 +54,4 @@ def solve(stop_stiffness: float, low_hz: float, high_hz: float) -> Answer:
 
 @exercise.second_route("the linear motions on both sides of y = 0, joined in closed form")
 def by_pieces(stop_stiffness: float, low_hz: float, high_hz: float) -> Answer:
-    flip = highest_root(lambda mu: float(np.prod(mu + 1).real), stop_stiffness, low_hz, high_hz)
-    return {"flip_hz": flip}
+    return {"flip_hz": highest_by_pieces("flip", stop_stiffness, low_hz, high_hz)}

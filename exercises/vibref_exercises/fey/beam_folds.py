@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from vibref import ConvergenceError, oscillators, periodic
+from vibref._types import Array
 from vibref_exercises import (
     Answer,
     Canvas,
@@ -21,11 +22,10 @@ from vibref_exercises import (
     _models,
 )
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _sketches, _texts
+from vibref_exercises.fey import _direct, _sketches, _texts
 from vibref_exercises.fey._branches import (
     AMPLITUDE,
     FREQUENCY,
-    SAME_FOLLOWER,
     draw_branch,
     draw_multipliers,
     explain_branches,
@@ -64,15 +64,12 @@ exercise = Exercise(
 exercise.sketch(_sketches.short_cubic_beam)
 
 
-def _branch(cubic: float, damping: float, shoot: bool = False) -> periodic.Branch:
-    scheme = periodic.Shooting() if shoot else odd_harmonics(31, 2048)
+@exercise.solution
+def solve(cubic: float, damping: float) -> Answer:
+    family, scheme = short_beam(5, cubic, damping), odd_harmonics(31, 2048)
     steps = periodic.Steps(largest=0.2, angle=20, shape_angle=None)
-    family = short_beam(5, cubic, damping)
     start = periodic.solve(family(9.9), periodic.Differences())
-    return periodic.follow(family, 9.9, 7, scheme, guess=start, steps=steps, stability=False)
-
-
-def _answer(branch: periodic.Branch) -> Answer:
+    branch = periodic.follow(family, 9.9, 7, scheme, guess=start, steps=steps, stability=False)
     folds = branch.find("fold")
     if len(folds) != 2:
         raise ConvergenceError(f"the branch has {len(folds)} folds from 7 to 9.9 Hz, not 2", branch)
@@ -92,14 +89,24 @@ def model(cubic: float, damping: float) -> Model[oscillators.Oscillator]:
     )
 
 
-@exercise.solution
-def solve(cubic: float, damping: float) -> Answer:
-    return _answer(_branch(cubic, damping))
-
-
-@exercise.second_route("shooting, with the variational equations", shares=SAME_FOLLOWER)
+@exercise.second_route(_direct.INTEGRATED)
 def by_shooting(cubic: float, damping: float) -> Answer:
-    return _answer(_branch(cubic, damping, shoot=True))
+    branch = _direct.Shot(
+        _direct.PeriodMap(short_beam(5, cubic, damping), "taylor", symmetric=True), 9.9
+    )
+    path = list(branch.to(7))
+    folds = list(branch.find("fold", path))
+    three = list(branch.at(sum(branch.places(folds)) / 2, path))
+
+    def multipliers(x: Array) -> Array:  # the map takes half a period
+        return np.asarray(np.linalg.eigvals(branch.monodromy(x)) ** 2)
+
+    return {
+        "fold_hz": branch.places(folds),
+        "stability": [word(branch.stable(x)) for x in three],
+        "growth": np.abs(multipliers(three[1])).max(),
+        "fold_multipliers": [multipliers(x).real.max() for x in folds],
+    }
 
 
 def _drawn(order: int) -> periodic.Branch:

@@ -10,8 +10,6 @@ $P - b \dot y - k_3 y^3$. Give each amplitude divided by $2 f \sqrt{800}$, with 
 
 from __future__ import annotations
 
-from itertools import pairwise, takewhile
-
 import numpy as np
 
 from vibref import oscillators, periodic
@@ -84,17 +82,14 @@ def solve(dof: int, hz: float) -> Answer:
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(dof: int, hz: float) -> Answer:
-    coarse, fine = (_grid.Grid(_family(dof), points, order=4) for points in (400, POINTS))
-
-    def doubled(point: Array) -> Array:
-        return np.append(2 * np.fft.irfft(np.fft.rfft(point[:-1]), POINTS), point[-1:])
-
-    climb = coarse.path(coarse.solved(np.r_[np.zeros(400), 6]), 1, 0.1)
-    *_, near = takewhile(lambda point: point[-1] < hz - 0.1, climb)
-    path = fine.path(fine.solved(doubled(near)), 1, 0.02)
-    steps = takewhile(lambda step: step[0][-1] < hz + 0.1, pairwise(path))
-    *_, (a, b) = ((a, b) for a, b in steps if a[-1] <= hz < b[-1])
-    y = fine.solved(a + (hz - a[-1]) / (b[-1] - a[-1]) * (b - a))[:-1]
-    bare = beam_family([], damping=0, force=FORCE, dof=dof)  # the net force acts on the beam alone
-    stiffness = 1 / np.abs(_grid.Grid(bare, POINTS, order=4).flexibility(hz)[1:30:2])
+    grid = _grid.Grid(
+        _family(dof), 6, np.zeros(POINTS // 4), step=0.2, order=4
+    )  # only to climb the branch
+    *_, near, _ = grid.to(hz - 0.1)
+    refined = 4 * np.fft.irfft(np.fft.rfft(grid.motion(near)), POINTS)
+    grid = _grid.Grid(_family(dof), grid.hz(near), refined, step=0.02, order=4)
+    *_, last = grid.at(hz, grid.to(hz + 0.1))
+    y = grid.solved(hz, grid.motion(last))
+    bare = beam_family([], damping=0, force=FORCE, dof=dof)(hz)  # the net force acts on this alone
+    stiffness = 1 / np.abs(_grid.flexibility(bare, 1 / (POINTS * hz), POINTS, 4)[1:30:2])
     return {"force": stiffness * _odd(y, hz), "displacement": _odd(y, hz)}

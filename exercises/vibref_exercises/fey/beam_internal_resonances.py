@@ -9,16 +9,16 @@ within 5 % of each of the two. Then find both again by the differences of order 
 from __future__ import annotations
 
 from functools import lru_cache
-from itertools import pairwise, product, takewhile
+from itertools import pairwise, product
 
 import numpy as np
 
-from vibref import ConvergenceError, oscillators, periodic
+from vibref import ConvergenceError, oscillators, periodic, textbook
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Real, Tolerance
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _beam, _grid, _sketches, _supports, _texts
-from vibref_exercises.fey._branches import SAME_FOLLOWER, draw_branch
+from vibref_exercises.fey._branches import draw_branch
 
 exercise = Exercise(
     "fey.beam_internal_resonances",
@@ -103,21 +103,30 @@ def solve(mu: float, xi: float) -> Answer:
     }
 
 
-@exercise.second_route("central differences of order 4", shares=SAME_FOLLOWER)
+def climb_by_flexibility(mu: float, xi: float, order: int) -> list[float]:
+    def height(x: Array) -> float:
+        return float(np.abs(np.fft.irfft(np.fft.rfft(grid.motion(x)), 32 * 320)).max())
+
+    grid, windows = (
+        _grid.Grid(
+            _supports.supported_beam(4, xi, mu=mu), 8, np.zeros(320), step=0.05, order=order
+        ),
+        ranges(),
+    )
+    path = grid.to(windows.max())
+    tops = list(textbook.branch_maxima(grid.equations, path, height))
+    within = ([top for top in tops if low < grid.hz(top) < high] for low, high in windows)
+    return [grid.hz(max(some, key=height)) for some in within]
+
+
+@exercise.second_route("central differences of order 4, followed by the textbook's continuation")
 def by_differences(mu: float, xi: float) -> Answer:
-    return {"peak_hz": climb(mu, xi, periodic.Differences(320))}
+    return {"peak_hz": climb_by_flexibility(mu, xi, order=4)}
 
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(mu: float, xi: float) -> Answer:
-    def height(point: Array) -> float:
-        return float(np.abs(np.fft.irfft(np.fft.rfft(point[:-1]), 32 * 320)).max())
-
-    grid, windows = _grid.Grid(_supports.supported_beam(4, xi, mu=mu), 320), ranges()
-    path = grid.path(grid.solved(np.r_[np.zeros(320), 8]), 1, 0.03)
-    tops = list(grid.maxima(takewhile(lambda point: point[-1] < windows.max(), path), height))
-    within = ([top for top in tops if low < top[-1] < high] for low, high in windows)
-    return {"grid_peak_hz": [max(some, key=height)[-1] for some in within]}
+    return {"grid_peak_hz": climb_by_flexibility(mu, xi, order=2)}
 
 
 @exercise.figure(

@@ -10,7 +10,7 @@ import numpy as np
 
 from vibref import chaos, oscillators
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Tolerance, _models
-from vibref_exercises._attractors import advancing, neighbours
+from vibref_exercises._attractors import SAME_INTEGRATOR, advancing, neighbours
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _chaos as beam
 from vibref_exercises.fey import _sketches, _texts
@@ -66,7 +66,10 @@ def solve(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
     return {"exponents": found, "total": found.sum(), "dimension": 1 + chaos.kaplan_yorke(found)}
 
 
-@exercise.second_route("a neighbouring motion for each exponent, and the divergence for their sum")
+@exercise.second_route(
+    "a neighbouring motion for each exponent, and the divergence for their sum",
+    shares=SAME_INTEGRATOR,
+)
 def by_neighbours(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
     model = beam.bilinear(frequency_hz, dof, xi, phase)
     advance = advancing(model, "taylor", 1e-13)

@@ -10,11 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from vibref import oscillators, periodic
-from vibref._types import ComplexArray
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Real, _models
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _direct, _sketches, _texts
-from vibref_exercises.fey._bilinear_beam import bilinear_beam, exact, highest, highest_root
+from vibref_exercises.fey._bilinear_beam import bilinear_beam, highest, highest_by_pieces, pieced
 from vibref_exercises.fey._branches import FREQUENCY, draw_multipliers
 from vibref_exercises.fey._hardening_beam import STABILITY, word
 
@@ -78,19 +77,10 @@ def solve(stop_stiffness: float, low_hz: float, high_hz: float) -> Answer:
 
 @exercise.second_route("the linear motions on both sides of y = 0, joined in closed form")
 def by_pieces(stop_stiffness: float, low_hz: float, high_hz: float) -> Answer:
-    def excess(multipliers: ComplexArray) -> float:
-        return float(np.abs(multipliers).max() - 1)
-
-    def stable(hz: float) -> bool:
-        guess = periodic.solve(
-            bilinear_beam(stop_stiffness, 200)(hz), periodic.Differences()
-        ).states[0]
-        _, monodromy = _direct.closed(exact(stop_stiffness), hz, guess)
-        return excess(np.linalg.eigvals(monodromy).astype(complex)) < 0
-
+    ends = (pieced(stop_stiffness).periodic(hz)[1] for hz in (low_hz, high_hz))
     return {
-        "neimark_hz": highest_root(excess, stop_stiffness, low_hz, high_hz),
-        "stability": [word(stable(hz)) for hz in (low_hz, high_hz)],
+        "neimark_hz": highest_by_pieces("neimark", stop_stiffness, low_hz, high_hz),
+        "stability": [word(_direct.TESTS["any"](monodromy) < 0) for monodromy in ends],
     }
 
 

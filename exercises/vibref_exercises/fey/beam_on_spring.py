@@ -65,7 +65,7 @@ def sketch(s: Sketch) -> None:
     _sketches.beam(s, ("spring", r"\alpha k"), load="")
 
 
-def shares(old_shapes: Array, mixes: Array) -> Array:
+def fractions(old_shapes: Array, mixes: Array) -> Array:
     norms = np.linalg.norm(old_shapes, axis=0)[:, None] * np.abs(mixes)
     return np.asarray(norms / norms.sum(axis=0))
 
@@ -89,7 +89,9 @@ def solve(length: float, dof: int, alpha: float) -> Answer:
     return {
         "reduced_hz": new.frequencies / (2 * np.pi),
         "original_hz": fem.eigenmodes(full.mass, full.stiffness, dof).frequencies / (2 * np.pi),
-        "shares": shares(reduced.recovery @ old.shapes, old.shapes.T @ reduced.mass @ new.shapes),
+        "shares": fractions(
+            reduced.recovery @ old.shapes, old.shapes.T @ reduced.mass @ new.shapes
+        ),
     }
 
 
@@ -102,5 +104,5 @@ def by_waves(length: float, dof: int, alpha: float) -> Answer:
     return {
         "reduced_hz": np.sqrt(reduced) / (2 * np.pi),
         "original_hz": np.sqrt(original[:dof]) / (2 * np.pi),
-        "shares": shares(shapes, mixes),
+        "shares": fractions(shapes, mixes),
     }

@@ -8,12 +8,13 @@ the harmonic branch, and find their fold of highest frequency.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
 from vibref import oscillators, periodic
+from vibref._types import Array
 from vibref_exercises import (
     Answer,
     Canvas,
@@ -25,9 +26,10 @@ from vibref_exercises import (
     Tolerance,
     _models,
 )
+from vibref_exercises._attractors import SAME_INTEGRATOR
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _bilinear, _sketches, _supports, _texts
-from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, SAME_FOLLOWER, draw_branch
+from vibref_exercises.fey import _bilinear, _direct, _sketches, _supports, _texts
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 FOUR_DIGITS = Tolerance(rel=1e-4)  # which a grid of 400 points reaches
 exercise = Exercise(
@@ -77,19 +79,19 @@ def sketch(s: Sketch) -> None:
 
 
 @lru_cache(maxsize=2)
-def harmonic(mu_p: float, xi: float, scheme: _supports.Scheme) -> periodic.Branch:
+def harmonic(mu_p: float, xi: float) -> periodic.Branch:
     family = _supports.supported_beam(4, xi, mu_p=mu_p)
-    return periodic.follow(family, 35, 10, scheme, steps=_supports.long_steps())
+    return periodic.follow(family, 35, 10, periodic.Shooting(), steps=_supports.long_steps())
 
 
-def features(
-    branch: periodic.Branch, judge: Callable[[list[periodic.Bifurcation]], list[str]]
-) -> Answer:
+@exercise.solution
+def solve(mu_p: float, xi: float) -> Answer:
+    branch = harmonic(mu_p, xi)
     maxima, flips = branch.resonances(), _supports.first(branch, "flip", count=2)[::-1]
     return {
         "peak_hz": np.sort(maxima[maxima[:, 1].argsort()[-2:], 0]),
         "flip_hz": _supports.places(flips),
-        "criticality": judge(flips),
+        "criticality": _supports.criticality(flips),
         "half_fold_hz": _supports.outermost(_bilinear.doubled(flips[1]), "fold")[1].parameter,
     }
 
@@ -102,21 +104,33 @@ def model(mu_p: float, xi: float) -> Model[oscillators.Oscillator]:
     )
 
 
-@exercise.solution
-def solve(mu_p: float, xi: float) -> Answer:
-    return features(harmonic(mu_p, xi, periodic.Shooting()), _supports.criticality)
+def shot(mu_p: float, xi: float, method: str, tolerance: float) -> tuple[_direct.Shot, list[Array]]:
+    """The harmonic branch by the textbook methods, and its first two flips."""
+    family = _supports.supported_beam(4, xi, mu_p=mu_p)
+    branch = _direct.Shot(_direct.PeriodMap(family, method, tolerance=tolerance), 35)
+    return branch, list(islice(branch.find("flip", branch.to(10)), 2))
 
 
-@exercise.second_route(
-    "central differences, and the side to which each new branch sets off", shares=SAME_FOLLOWER
-)
-def by_differences(mu_p: float, xi: float) -> Answer:
-    return features(harmonic(mu_p, xi, periodic.Differences(400)), _supports.criticality_by_side)
+@exercise.second_route(f"{_direct.INTEGRATED}, by Dormand and Prince's method")
+def flips_by_shooting(mu_p: float, xi: float) -> Answer:
+    branch, flips = shot(mu_p, xi, "dop853", 1e-6)
+    return {"flip_hz": branch.places(flips)}
+
+
+@exercise.second_route(_direct.INTEGRATED, shares=SAME_INTEGRATOR)
+def rest_by_shooting(mu_p: float, xi: float) -> Answer:
+    branch, flips = shot(mu_p, xi, "taylor", 1e-10)
+    maxima, half = branch.resonances(branch.to(10)), branch.doubled(flips[0])
+    return {
+        "peak_hz": branch.places(sorted(maxima, key=branch.peak)[-2:]),
+        "criticality": branch.criticality(flips),
+        "half_fold_hz": half.places(half.find("fold", half.until_rejoined()))[-1],
+    }
 
 
 @exercise.figure("Figure 7.6", "The harmonic and the 1/2 subharmonic branch for μp = 7, ξ = 0.05.")
 def response(canvas: Canvas) -> None:
-    axes, branch = canvas.axes(FREQUENCY, AMPLITUDE), harmonic(7, 0.05, periodic.Shooting())
+    axes, branch = canvas.axes(FREQUENCY, AMPLITUDE), harmonic(7, 0.05)
     _bilinear.draw_orders([axes], [branch, _bilinear.doubled(branch.find("flip")[0])])
     _supports.explained(canvas, axes)
 

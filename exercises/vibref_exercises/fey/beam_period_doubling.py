@@ -14,8 +14,8 @@ import numpy as np
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Real, _models
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _direct, _sketches, _texts
-from vibref_exercises.fey._bilinear_beam import bilinear_beam, exact
+from vibref_exercises.fey import _sketches, _texts
+from vibref_exercises.fey._bilinear_beam import bilinear_beam, pieced
 from vibref_exercises.fey._branches import (
     FREQUENCY,
     draw_branch,
@@ -81,13 +81,12 @@ def solve(hz: float) -> Answer:
 
 @exercise.second_route("the motion in closed form, marched until it has settled")
 def by_pieces(hz: float) -> Answer:
-    motion, frequency = exact(STOP), 2 * np.pi * hz
-    start = periodic.solve(bilinear_beam(STOP, 200)(hz), periodic.Differences())
-    state, monodromy = _direct.closed(motion, hz, start.states[0])
+    motion = pieced(STOP)
+    state, monodromy = motion.periodic(hz)
     multipliers = np.linalg.eigvals(monodromy)
-    state, _ = motion.advance(1.05 * state, frequency, 800)
-    state, _ = _direct.closed(motion, hz, state, 2)  # Newton's method supplies the last digits
-    middle, _ = motion.advance(state, frequency)
+    settled = motion(1.05 * state, hz, 800)[0]
+    state = motion.periodic(hz, settled, 2)[0]  # Newton's method supplies the last digits
+    middle = motion(state, hz)[0]
     doubled = abs(middle[0] / state[0] - 1) > 1e-6
     return {
         "harmonic": word(np.abs(multipliers).max() < 1),

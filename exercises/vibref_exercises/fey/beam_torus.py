@@ -72,7 +72,10 @@ def solve(hz: float) -> Answer:
     return {"free_hz": hz * best.x / len(y)}
 
 
-@exercise.second_route("another integrator, and the mean angle by which the section turns")
+@exercise.second_route(
+    "another integrator, and the mean angle by which the section turns",
+    shares="It starts from the state in which the solution's transient ends.",
+)
 def by_rotation(hz: float) -> Answer:
     section = _section(hz, "dop853")
     y, v = np.linalg.svd(section - section.mean(axis=0), full_matrices=False)[0].T  # made round

@@ -15,14 +15,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
-from vibref import ConvergenceError, integration, oscillators, periodic
-from vibref._types import Array
+from vibref import ConvergenceError, oscillators, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Sketch, Tolerance, _models
+from vibref_exercises._attractors import SAME_INTEGRATOR
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _bilinear, _sketches, _supports, _texts
+from vibref_exercises.fey import _bilinear, _direct, _sketches, _supports, _texts
 
 exercise = Exercise(
     "fey.beam_two_supports",
@@ -100,19 +101,11 @@ def points(xi: float) -> dict[str, list[periodic.Bifurcation]]:
     }
 
 
-def padded(orbit: periodic.Orbit) -> Array:
-    """The displacements of a four-dof solution, with the four further modes at rest."""
-    return np.pad(orbit.displacement, [(0, 0), (0, 4)])
-
-
-def ratios(xi: float, scheme: _supports.Scheme) -> list[float]:
-    found = []
-    for hz in COMPARED_HZ:
-        four = periodic.solve(family(xi)(hz), scheme, guess=branches(xi)[0].at(hz)[0])
-        found.append(
-            periodic.solve(family(xi, 8)(hz), scheme, guess=padded(four)).peak() / four.peak()
-        )
-    return found
+def ratio(xi: float, hz: float) -> float:
+    """The peak with eight dof over that with four. The guess has the further modes at rest."""
+    four = branches(xi)[0].at(hz)[0]
+    guess = np.pad(four.displacement, [(0, 0), (0, 4)])
+    return periodic.solve(family(xi, 8)(hz), periodic.Shooting(), guess=guess).peak() / four.peak()
 
 
 @exercise.model
@@ -125,42 +118,32 @@ def solve(xi: float) -> Answer:
     found = points(xi)
     return {name: _supports.places(found[name]) for name in found} | {
         "criticality": _supports.criticality(found["flip_hz"]),
-        "eight_dof_ratio": ratios(xi, periodic.Shooting()),
+        "eight_dof_ratio": [ratio(xi, hz) for hz in COMPARED_HZ],
     }
 
 
-def relocated(xi: float, point: periodic.Bifurcation) -> float:
-    """Where the motion is periodic and has the multiplier 1 or -1, near a fold or a flip."""
-    from scipy.optimize import root
+@exercise.second_route(_direct.INTEGRATED, shares=SAME_INTEGRATOR)
+def by_shooting(xi: float) -> Answer:
+    four, eight = (_direct.PeriodMap(family(xi, dof), "taylor") for dof in (4, 8))
+    harmonic, third = _direct.Shot(four, 50.5), _direct.Shot(four, 39, 3, step=0.15)
+    path = list(harmonic.to(9))
+    folds, flips = list(islice(harmonic.find("fold", path), 2)), list(harmonic.find("flip", path))
+    above = [x for x in flips if harmonic.hz(x) > harmonic.hz(folds[0])]
+    ends = [flips[len(above)], flips[-1]]
+    half = harmonic.doubled(above[-1])
 
-    orbit, beam, critical = point.orbit, family(xi), {"fold": 1, "flip": -1}[point.kind]
-    scales = np.r_[np.abs(orbit.states).max(axis=0), point.parameter]
+    def peak_ratio(hz: float) -> float:
+        state = harmonic.state(next(harmonic.at(hz, path)))
+        guess = np.pad(state.reshape(2, 4), [(0, 0), (0, 4)]).ravel()
+        return eight.peak(eight.periodic(hz, guess)[0], hz) / four.peak(state, hz)
 
-    def conditions(unknowns: Array) -> Array:
-        x = (unknowns - 2) * scales  # the offset keeps the solver's relative steps from vanishing
-        times = [0, orbit.subharmonic / x[-1]]
-        run = integration.integrate(
-            beam(x[-1]), x[:-1], times, tangent=True, method="dop853", tolerance=1e-10
-        )
-        test = np.prod(np.linalg.eigvals(np.asarray(run.tangent)) - critical).real
-        return np.asarray(np.r_[(run.states[-1] - x[:-1]) / scales[:-1], test])
-
-    start = np.r_[orbit.states[0], point.parameter * (1 + 1e-5)] / scales + 2
-    result = root(conditions, start, tol=1e-9, options={"eps": 1e-13})
-    if np.abs(result.fun).max() > 1e-6:
-        raise ConvergenceError(f"no {point.kind} is found near {point.parameter:.6g}")
-    return float((result.x[-1] - 2) * scales[-1])
-
-
-@exercise.second_route(
-    "each bifurcation's own equations by Dormand and Prince's method, and a fine grid",
-    shares="It starts from the solution's points, so it cannot find one that was missed.",
-)
-def directly(xi: float) -> Answer:
-    found = points(xi)
-    return {n: sorted(relocated(xi, point) for point in found[n]) for n in found} | {
-        "criticality": _supports.criticality_by_side(found["flip_hz"]),
-        "eight_dof_ratio": ratios(xi, periodic.Differences(1500)),
+    return {
+        "fold_hz": harmonic.places(folds),
+        "flip_hz": harmonic.places(ends),
+        "criticality": harmonic.criticality(ends),
+        "half_fold_hz": half.places(islice(half.find("fold", half.until_rejoined()), 2)),
+        "third_fold_hz": third.places(third.find("fold", third.island())),
+        "eight_dof_ratio": [peak_ratio(hz) for hz in COMPARED_HZ],
     }
 
 

@@ -10,10 +10,12 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from vibref import oscillators, periodic
+import numpy as np
+
+from vibref import oscillators, periodic, textbook
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Tolerance, _models
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _direct, _grid, _sketches, _supports, _texts
+from vibref_exercises.fey import _bilinear, _direct, _grid, _sketches, _supports, _texts
 from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 exercise = Exercise(
@@ -82,24 +84,21 @@ def solve(xi: float) -> Answer:
 
 @exercise.second_route(_direct.PIECED)
 def by_pieces(xi: float) -> Answer:
-    family = _supports.supported_beam(4, xi, alpha=6)
-    left, right = (
-        _direct.Branch(family, hz, _supports.settled(family(hz), 2).states[0], 2, step=0.05)
-        for hz in (LEFT, RIGHT)
-    )
+    left, right = (_direct.Shot(_bilinear.pieced(4, 6, xi), hz, 2, 0.05) for hz in (LEFT, RIGHT))
     return {
-        "right_fold_hz": next(right.roots(right.path(-1), _direct.fold)).hz,
-        "left_neimark_hz": next(left.roots(left.path(1), _direct.neimark)).hz,
-        "left_fold_hz": next(left.roots(left.path(1), _direct.fold)).hz,
+        "right_fold_hz": right.hz(next(right.find("fold", right.path(-1)))),
+        "left_neimark_hz": left.hz(next(left.find("neimark", left.path(1)))),
+        "left_fold_hz": left.hz(next(left.find("fold", left.path(1)))),
     }
 
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(xi: float) -> Answer:
-    grid = _grid.Grid(_supports.supported_beam(4, xi, alpha=6), 800, laps=2)
-    start = grid.settled(RIGHT, _supports.settled(grid.family(RIGHT), 2).states[0])
-    lowest = next(grid.maxima(grid.path(start, -1, 0.02), lambda point: -point[-1]))
-    return {"grid_right_fold_hz": lowest[-1]}
+    grid = _grid.Grid(
+        _supports.supported_beam(4, xi, alpha=6), RIGHT, np.zeros(800), step=0.05, periods=2
+    )
+    lowest = next(textbook.branch_maxima(grid.equations, grid.path(-1), lambda x: -grid.hz(x)))
+    return {"grid_right_fold_hz": grid.hz(lowest)}
 
 
 @exercise.figure(

@@ -87,11 +87,7 @@ def solve(xi: float, order: int, start_hz: float) -> Answer:
 
 @exercise.second_route(_direct.PIECED)
 def by_pieces(xi: float, order: int, start_hz: float) -> Answer:
-    state = _supports.settled(family(xi)(start_hz), order).states[0]
-    branch = _direct.Branch(family(xi), start_hz, state, order, step=0.15)
+    branch = _direct.Shot(_direct.PeriodMap(family(xi), "pieces"), start_hz, order, step=0.15)
     path = branch.island()
-    folds = _direct.places(branch.roots(path, _direct.fold))
-    return {
-        "fold_hz": [folds[0], folds[-1]],
-        "flip_hz": _direct.places(branch.roots(path, _direct.flip)),
-    }
+    folds, flips = (branch.places(branch.find(kind, path)) for kind in ("fold", "flip"))
+    return {"fold_hz": [folds[0], folds[-1]], "flip_hz": flips}

@@ -7,8 +7,6 @@ that grid.
 
 from __future__ import annotations
 
-from itertools import takewhile
-
 import numpy as np
 
 from vibref import oscillators, periodic
@@ -81,17 +79,16 @@ def solve(alpha: float, xi: float) -> Answer:
 
 @exercise.second_route(_direct.PIECED)
 def by_pieces(alpha: float, xi: float) -> Answer:
-    branch = _direct.harmonic(_supports.supported_beam(4, xi, alpha=alpha), 52, step=0.05)
-    found = _direct.places(branch.roots(branch.down_to(45), _direct.neimark))
+    branch = _direct.Shot(_bilinear.pieced(4, alpha, xi), 52, step=0.05)
+    found = branch.places(branch.find("neimark", branch.to(45)))
     return {"neimark_hz": [found[0], found[-1]]}
 
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(alpha: float, xi: float) -> Answer:
-    grid = _grid.Grid(_supports.supported_beam(4, xi, alpha=alpha), 400)
-    path = grid.path(grid.solved(np.r_[np.zeros(400), 52]), -1, 0.03)
-    found = list(grid.changes(takewhile(lambda point: point[-1] > 45, path)))
-    return {"grid_neimark_hz": [min(found), max(found)]}
+    grid = _grid.Grid(_supports.supported_beam(4, xi, alpha=alpha), 52, np.zeros(400), step=0.05)
+    found = grid.places(grid.find("any", grid.to(45)))
+    return {"grid_neimark_hz": [found[0], found[-1]]}
 
 
 @exercise.figure(

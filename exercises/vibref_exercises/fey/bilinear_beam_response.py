@@ -26,7 +26,7 @@ from vibref_exercises import (
 )
 from vibref_exercises._roots import roots_between
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _beam, _bilinear, _direct, _sketches, _supports, _texts
+from vibref_exercises.fey import _beam, _bilinear, _sketches, _supports, _texts
 
 REDUCED = Tolerance(rel=1e-3)  # lets the continuous beam stand in for the reduced one
 exercise = Exercise(
@@ -87,11 +87,8 @@ def solve(alpha: float, xi: float, frequency_hz: float) -> Answer:
 def by_pieces(alpha: float, xi: float, frequency_hz: float) -> Answer:
     answer = {}
     for name, dof in PEAKS.items():
-        model = _supports.supported_beam(dof, xi, alpha=alpha)(frequency_hz)
-        start = periodic.solve(model, periodic.Differences(100, order=2)).states[0]
-        motion = _direct.exact(model)
-        state, _ = _direct.closed(motion, frequency_hz, start)
-        answer[name] = _direct.peak(motion, frequency_hz, state)
+        motion = _bilinear.pieced(dof, alpha, xi)
+        answer[name] = motion.peak(motion.periodic(frequency_hz)[0], frequency_hz)
     # The end moves by (tan λ - tanh λ) l³ / (2 EI λ³) for a unit force.
     length, bending = _beam.LENGTH.default, _beam.BENDING_STIFFNESS
     spring = alpha * _beam.half_beam(dof=1).stiffness.item() * length**3 / (2 * bending)

@@ -12,7 +12,7 @@ from functools import lru_cache
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Exercise, Model, Quantity, Real
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _direct, _sketches, _supports, _texts
+from vibref_exercises.fey import _bilinear, _direct, _sketches, _supports, _texts
 
 exercise = Exercise(
     "fey.bilinear_beam_window",
@@ -59,8 +59,6 @@ def solve(alpha: float, xi: float, start_hz: float) -> Answer:
 
 @exercise.second_route(_direct.PIECED)
 def by_pieces(alpha: float, xi: float, start_hz: float) -> Answer:
-    family = _supports.supported_beam(4, xi, alpha=alpha)
-    state = _supports.settled(family(start_hz), 2).states[0]
-    branch = _direct.Branch(family, start_hz, state, 2, step=0.05)
-    found = (next(branch.roots(branch.path(way), _direct.growth)) for way in (-1, 1))
-    return {"stable_hz": _direct.places(found)}
+    branch = _direct.Shot(_bilinear.pieced(4, alpha, xi), start_hz, 2, step=0.02)
+    found = (next(branch.find("any", branch.path(direction))) for direction in (-1, 1))
+    return {"stable_hz": branch.places(found)}

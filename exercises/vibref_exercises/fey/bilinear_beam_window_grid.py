@@ -9,7 +9,7 @@ where in the last step it becomes so.
 
 from __future__ import annotations
 
-from itertools import accumulate, count, islice, takewhile
+from itertools import islice
 
 import numpy as np
 
@@ -79,12 +79,11 @@ def solve(start_hz: float) -> Answer:
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(start_hz: float) -> Answer:
-    grid = _grid.Grid(_supports.supported_beam(4, 0.01, alpha=6), 800, laps=2)
-    start = grid.settled(start_hz, _supports.settled(grid.family(start_hz), 2).states[0])
-    low = next(grid.changes(grid.path(start, -1, 0.003)))
-    *_, near = takewhile(grid.stable, grid.path(start, 1, 0.005))
-    march = accumulate(
-        count(near[-1], 0.001), lambda point, hz: grid.solved(np.r_[point[:-1], hz]), initial=near
+    grid = _grid.Grid(
+        _supports.supported_beam(4, 0.01, alpha=6), start_hz, np.zeros(800), 0.004, periods=2
     )
-    high, again = islice(grid.changes(march), 2)
-    return {"lost_hz": [low, high], "regained_hz": again}
+    low, (high, again) = (
+        next(grid.find("any", grid.path(-3))),
+        islice(grid.find("any", grid.path(1)), 2),
+    )
+    return {"lost_hz": grid.places([low, high]), "regained_hz": grid.hz(again)}

@@ -12,7 +12,7 @@ from vibref import oscillators, periodic
 from vibref_exercises import Answer, Exercise, Model, Quantity
 from vibref_exercises._roots import roots_between
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _direct, _sketches, _supports, _texts
+from vibref_exercises.fey import _bilinear, _direct, _sketches, _supports, _texts
 
 exercise = Exercise(
     "fey.bilinear_flip_damping",
@@ -60,8 +60,8 @@ def by_pieces(alpha: float) -> Answer:
 
     def test(xi: float) -> float:
         nonlocal state
-        state, tangent = _direct.closed(_direct.exact(damped(alpha, xi, hz)), hz, state)
-        return float(np.linalg.det(tangent + np.eye(2)))
+        state, monodromy = _bilinear.pieced(1, alpha, xi).periodic(hz, state)
+        return _direct.TESTS["flip"](monodromy)
 
     xi = heavy(alpha) / np.sqrt(np.pi / 2)  # never 1, where the two free modes coincide
     while test(0.95 * xi) > 0:

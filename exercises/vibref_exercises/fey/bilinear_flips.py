@@ -14,6 +14,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from vibref import oscillators, periodic
+from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Tolerance, _models
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _bilinear, _direct, _sketches, _supports, _texts
@@ -84,32 +85,31 @@ def solve(alpha: float, xi: float) -> Answer:
 
 
 @lru_cache(maxsize=1)
-def pieced(alpha: float, xi: float) -> tuple[_direct.Branch, _direct.Point, list[_direct.Point]]:
-    """The harmonic branch in closed form, its first point below f_b / 2, and the flips above."""
-    family = _supports.supported_beam(1, xi, alpha=alpha)
-    free = _direct.free_hz(family(1))
-    branch = _direct.harmonic(family, 5 * free)
-    *path, last = branch.down_to(free / 2)
-    return branch, last, list(branch.roots(path, _direct.flip))
+def pieced(alpha: float, xi: float) -> tuple[_direct.Shot, Array, list[Array]]:
+    """The harmonic branch in closed form, its first solution below f_b / 2, and the flips above."""
+    motion = _bilinear.pieced(1, alpha, xi)
+    free = _direct.free_hz(motion.family(1))
+    branch = _direct.Shot(motion, 5 * free)
+    *path, last = branch.to(free / 2)
+    return branch, last, list(branch.find("flip", path))
 
 
 @exercise.second_route(_direct.PIECED)
 def flips_by_pieces(alpha: float, xi: float) -> Answer:
-    return {"flip_hz": _direct.places(pieced(alpha, xi)[2])}
+    branch, _, found = pieced(alpha, xi)
+    return {"flip_hz": branch.places(found)}
 
 
 @exercise.second_route(_direct.PIECED)
 def rest_by_pieces(alpha: float, xi: float) -> Answer:
     branch, last, found = pieced(alpha, xi)
-    free = _direct.free_hz(branch.family(1))
-    doubled = [branch.doubled(point) for point in found[::2]]
-    lower = _direct.Branch(branch.family, last.hz, last.state)
-    tops = _direct.places(lower.resonances(lower.down_to(0.31 * free)))
+    free, doubled = _direct.free_hz(branch.map.family(1)), map(branch.doubled, found[::2])
+    folds = [half.hz(x) for half in doubled for x in half.find("fold", half.until_rejoined())]
+    lower = _direct.Shot(branch.map, branch.hz(last), state=branch.state(last))
+    tops = lower.places(lower.resonances(lower.to(0.31 * free)))
     return {
         "bilinear_hz": free,
-        "half_fold_hz": _direct.places(
-            fold for half, points in doubled for fold in half.roots(points, _direct.fold)
-        ),
+        "half_fold_hz": sorted(folds),
         "third_peak_hz": [hz for hz in tops if 0.31 < hz / free < 0.4],
     }
 

@@ -48,7 +48,7 @@ def solve(alpha: float, xi: float) -> Answer:
 
 @exercise.second_route(_direct.PIECED)
 def by_pieces(alpha: float, xi: float) -> Answer:
-    family, hz = _supports.supported_beam(1, xi, alpha=alpha), 3 * _supports.bilinear_hz(alpha)
-    branch = _direct.Branch(family, hz, _supports.settled(family(hz), 3).states[0], 3, step=0.15)
-    folds = _direct.places(branch.roots(branch.island(), _direct.fold))
+    motion = _bilinear.pieced(1, alpha, xi)
+    branch = _direct.Shot(motion, 3 * _direct.free_hz(motion.family(1)), 3, step=0.15)
+    folds = branch.places(branch.find("fold", branch.island()))
     return {"fold_hz": [folds[0], folds[-1]]}

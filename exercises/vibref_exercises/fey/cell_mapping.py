@@ -7,7 +7,7 @@ motion from its centre lies at $t = \pi$.
 A chain of such cells either leaves the region, and then belongs to no attractor, or ends in a
 cycle. Take the cycle's cell of lowest $q$, and of several that of lowest $\dot q$. The whole chain
 belongs to the attractor on which the true motion from the centre of this cell settles. Find the
-state of both attractors at $t = 0$, and the share of all cells that belongs to each.
+state of both attractors at $t = 0$, and the fraction of all cells that belongs to each.
 """
 
 from __future__ import annotations

@@ -25,7 +25,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from vibref import AccuracyWarning, oscillators, periodic
+from vibref import AccuracyWarning, oscillators, periodic, textbook
 from vibref._types import Array
 from vibref_exercises import (
     Answer,
@@ -38,7 +38,7 @@ from vibref_exercises import (
     Tolerance,
 )
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _sketches, _texts
+from vibref_exercises.fey import _direct, _sketches, _texts
 from vibref_exercises.fey._hardening_beam import STABILITY, odd_harmonics, short_beam, word
 
 METHODS = ("order 2", "deferred correction", "order 4")
@@ -175,20 +175,21 @@ def by_receptances(points: int, dof: int, cubic: float) -> Answer:
             for matrices in (flexibility, flexibility @ local @ flexibility)
         )
         load = 15 * np.cos(2 * np.pi * np.arange(n) / n)
-        y = periodic.solve(model, odd_harmonics(5, n)).displacement[:, 0]  # only a start
-        for _ in range(6):
-            matrix, force = np.eye(n) + green * (3 * cubic * y**2), load - cubic * y**3
-            y = y - np.linalg.solve(matrix, y - green @ force)
-        return [y, y + np.linalg.solve(matrix, defect @ force)]
+
+        def equations(y: Array) -> tuple[Array, Array]:
+            return y - green @ (load - cubic * y**3), np.eye(n) + green * (3 * cubic * y**2)
+
+        y = textbook.damped_newton(equations, np.zeros(n))
+        return [y, y + np.linalg.solve(equations(y)[1], defect @ (load - cubic * y**3))]
 
     def y(n: int) -> Array:
         return np.array([*solved(n, 2), solved(n, 4)[0]])
 
-    shot = periodic.solve(model, periodic.Shooting(), guess=_orbits(points, dof, cubic)[0])
+    motion = _direct.PeriodMap(short_beam(dof, cubic), "taylor", symmetric=True, tolerance=1e-9)
     return {
         **_compared(y, solved(2 * points, None)[0], points),
         "bandwidths": [2 * dof - 1, 3 * dof - 1],
-        "stability": word(shot.stable),
+        "stability": word(_direct.TESTS["any"](motion.periodic(8)[1]) < 0),
     }
 
 

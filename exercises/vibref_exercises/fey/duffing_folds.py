@@ -8,15 +8,13 @@ that range and enter it again.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from vibref import InputError, oscillators, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Real
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _sketches, _supports, _texts
-from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, SAME_FOLLOWER, draw_branch
+from vibref_exercises.fey import _direct, _duffing, _sketches, _supports, _texts
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 exercise = Exercise(
     "fey.duffing_folds",
@@ -36,7 +34,7 @@ exercise = Exercise(
     slow=True,
 )
 exercise.sketch(_sketches.duffing)
-STAGE = 0.7  # the share of the frequency that is left after each stage of the descent
+STAGE = 0.7  # the fraction of the frequency that is left after each stage of the descent
 
 
 def odd_harmonics(mu: float, hz: float) -> periodic.HarmonicBalance:
@@ -46,19 +44,23 @@ def odd_harmonics(mu: float, hz: float) -> periodic.HarmonicBalance:
     return periodic.HarmonicBalance(range(1, 20 + int(4 * fastest / hz), 2))
 
 
-def folds(
-    mu: float, xi: float, low: float, high: float, scheme: Callable[[float], _supports.Scheme]
-) -> list[periodic.Bifurcation]:
+def beyond_resonance(mu: float, xi: float) -> float:
+    """A frequency in Hz well above the main resonance, whose tip is estimated with one harmonic."""
+    tip = np.sqrt((1 + np.sqrt(1 + 3 * mu / (4 * xi**2))) / 2)
+    return float(2 * _supports.natural_hz() * max(tip, mu ** (1 / 6)))
+
+
+def folds(mu: float, xi: float, low: float, high: float) -> list[periodic.Bifurcation]:
     """Descend from beyond the main resonance, until a whole stage has no fold within reach."""
     if low >= high:
         raise InputError(f"low_hz must be below high_hz, {high:g}, not {low:g}")
     family, natural = _supports.supported_beam(1, xi, mu=mu), _supports.natural_hz()
-    tip = natural * np.sqrt((1 + np.sqrt(1 + 3 * mu / (4 * xi**2))) / 2)  # by one harmonic
-    top = 2 * max(tip, natural * mu ** (1 / 6))
+    top = beyond_resonance(mu, xi)
     hz, stop, orbit, idle = top, natural * STAGE, None, 0
     found: list[periodic.Bifurcation] = []
     while True:
-        branch = periodic.follow(family, hz, stop, scheme(stop), guess=orbit, back=top)
+        scheme = odd_harmonics(mu, stop)
+        branch = periodic.follow(family, hz, stop, scheme, guess=orbit, back=top, stability=False)
         found += branch.find("fold")
         new = branch.values("fold")
         idle = 0 if new.size else idle + 1
@@ -76,14 +78,14 @@ def model(mu: float, xi: float, high_hz: float) -> Model[oscillators.Oscillator]
 
 @exercise.solution
 def solve(mu: float, xi: float, low_hz: float, high_hz: float) -> Answer:
-    found = folds(mu, xi, low_hz, high_hz, lambda hz: odd_harmonics(mu, hz))
-    return {"fold_hz": _supports.places(found)}
+    return {"fold_hz": _supports.places(folds(mu, xi, low_hz, high_hz))}
 
 
-@exercise.second_route("shooting in place of harmonic balance", shares=SAME_FOLLOWER)
-def by_shooting(mu: float, xi: float, low_hz: float, high_hz: float) -> Answer:
-    found = folds(mu, xi, low_hz, high_hz, lambda _: periodic.Shooting())
-    return {"fold_hz": _supports.places(found)}
+@exercise.second_route(_direct.INTEGRATED)
+def by_half_periods(mu: float, xi: float, low_hz: float, high_hz: float) -> Answer:
+    branch = _direct.Shot(_duffing.symmetric_map(mu, xi), beyond_resonance(mu, xi))
+    found = branch.places(branch.find("fold", branch.to(0.9 * low_hz)))
+    return {"fold_hz": [hz for hz in found if low_hz <= hz <= high_hz]}
 
 
 @exercise.figure(

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from vibref import ConvergenceError, oscillators, periodic
+from vibref import ConvergenceError, oscillators, periodic, textbook
 from vibref_exercises import (
     Answer,
     Canvas,
@@ -24,8 +24,8 @@ from vibref_exercises import (
     _models,
 )
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _duffing, _sketches, _supports, _texts
-from vibref_exercises.fey._branches import SAME_FOLLOWER, draw_branch
+from vibref_exercises.fey import _direct, _duffing, _sketches, _supports, _texts
+from vibref_exercises.fey._branches import draw_branch
 
 exercise = Exercise(
     "fey.duffing_pitchforks",
@@ -56,15 +56,17 @@ START = 1.12  # the free vibration's frequency over f1, where a resonance is fir
 FOLD_MARKERS = {0.0001: "s", 0.0003: "^", 0.001: "v", 0.003: "D"}
 
 
-def pitchforks(mu: float, xi: float, scheme: _supports.Scheme) -> list[periodic.Bifurcation]:
+def pitchforks(mu: float, xi: float) -> list[periodic.Bifurcation]:
     """The first two below the main resonance, ascending."""
     family, natural = _supports.supported_beam(1, xi, mu=mu), _supports.natural_hz()
-    branch = periodic.follow(family, natural * (0.6 + mu**0.25 / 2), 0.49 * natural, scheme)
+    branch = periodic.follow(
+        family, natural * (0.6 + mu**0.25 / 2), 0.49 * natural, periodic.Shooting()
+    )
     return _supports.first(branch, "symmetry-breaking", count=2)[::-1]
 
 
-def interval(points: list[periodic.Bifurcation]) -> Answer:
-    low, high = _supports.places(points)
+def interval(ends_hz: list[float]) -> Answer:
+    low, high = ends_hz
     return {"pitchfork_hz": [low, high], "width_hz": high - low}
 
 
@@ -77,16 +79,19 @@ def model(mu: float, xi: float) -> Model[oscillators.Oscillator]:
 
 @exercise.solution
 def solve(mu: float, xi: float) -> Answer:
-    points = pitchforks(mu, xi, periodic.Shooting())
-    return interval(points) | {"criticality": _supports.criticality(points)}
+    points = pitchforks(mu, xi)
+    return interval(_supports.places(points)) | {"criticality": _supports.criticality(points)}
 
 
-@exercise.second_route(
-    "harmonic balance, and the side to which each new branch sets off", shares=SAME_FOLLOWER
-)
-def by_harmonic_balance(mu: float, xi: float) -> Answer:
-    points = pitchforks(mu, xi, periodic.HarmonicBalance(21, points=1024))
-    return interval(points) | {"criticality": _supports.criticality_by_side(points)}
+@exercise.second_route(_direct.INTEGRATED)
+def by_half_periods(mu: float, xi: float) -> Answer:
+    natural, motion = _supports.natural_hz(), _duffing.symmetric_map(mu, xi)
+    branch = _direct.Shot(motion, natural * (0.6 + mu**0.25 / 2), step=0.1)
+    path = list(branch.to(0.49 * natural))
+    # The interval may be shorter than a step, so its middle joins the path.
+    middle = next(textbook.branch_maxima(branch.equations, path, lambda x: -branch.test("flip", x)))
+    points = list(branch.find("flip", sorted([*path, middle], key=branch.hz)))
+    return interval(branch.places(points)) | {"criticality": branch.criticality(points)}
 
 
 def symmetric_branches() -> list[periodic.Branch]:

@@ -9,11 +9,12 @@ there, and tell whether each is stable.
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Exercise, Model, Quantity, Real, Tolerance
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _duffing, _sketches, _supports, _texts
-from vibref_exercises.fey._branches import SAME_FOLLOWER
+from vibref_exercises.fey import _direct, _duffing, _sketches, _supports, _texts
 from vibref_exercises.fey._hardening_beam import STABILITY, word
 
 exercise = Exercise(
@@ -54,8 +55,9 @@ exercise = Exercise(
 exercise.sketch(_sketches.duffing)
 
 
-def _pair(mu: float, xi: float, share: float, scheme: _supports.Scheme) -> Answer:
-    island = _duffing.third_island(mu, xi, scheme)
+@exercise.solution
+def solve(mu: float, xi: float, share: float) -> Answer:
+    island = _duffing.third_island(mu, xi)
     low, high = island.values("fold")[[0, -1]]
     orbits = sorted(island.at(low + share * (high - low)), key=periodic.Orbit.peak)
     pair = orbits[0], orbits[-1]
@@ -65,15 +67,15 @@ def _pair(mu: float, xi: float, share: float, scheme: _supports.Scheme) -> Answe
 @exercise.model
 def model(mu: float, xi: float) -> Model[oscillators.Oscillator]:
     return Model(
-        _supports.supported_beam(1, xi, mu=mu)(_duffing.STURDIEST * _supports.natural_hz())
+        _supports.supported_beam(1, xi, mu=mu)(_duffing.MOST_DAMPED * _supports.natural_hz())
     )
 
 
-@exercise.solution
-def solve(mu: float, xi: float, share: float) -> Answer:
-    return _pair(mu, xi, share, periodic.HarmonicBalance(range(1, 40, 2), points=64))
-
-
-@exercise.second_route("shooting in place of harmonic balance", shares=SAME_FOLLOWER)
-def by_shooting(mu: float, xi: float, share: float) -> Answer:
-    return _pair(mu, xi, share, periodic.Shooting())
+@exercise.second_route(_direct.INTEGRATED)
+def by_half_periods(mu: float, xi: float, share: float) -> Answer:
+    branch, path, (low, *_, high) = _duffing.third_by_shooting(mu, xi)
+    # Both solutions may lie within the step around a fold, so the folds join the path.
+    path = [x for a, b in pairwise(path) for x in (a, *branch.find("fold", [a, b]))] + path[-1:]
+    found = sorted(branch.at(low + share * (high - low), path), key=branch.peak)
+    pair = found[0], found[-1]
+    return {"peaks": [*map(branch.peak, pair)], "stability": [word(branch.stable(x)) for x in pair]}

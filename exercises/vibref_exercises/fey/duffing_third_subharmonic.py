@@ -10,8 +10,8 @@ from __future__ import annotations
 from vibref import oscillators, periodic
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Real, _models
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _duffing, _sketches, _supports, _texts
-from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, SAME_FOLLOWER, draw_branch
+from vibref_exercises.fey import _direct, _duffing, _sketches, _supports, _texts
+from vibref_exercises.fey._branches import AMPLITUDE, FREQUENCY, draw_branch
 
 exercise = Exercise(
     "fey.duffing_third_subharmonic",
@@ -31,13 +31,9 @@ exercise = Exercise(
 exercise.sketch(_sketches.duffing)
 
 
-def ends(mu: float, xi: float, scheme: _supports.Scheme) -> Answer:
-    return {"fold_hz": _duffing.third_island(mu, xi, scheme).values("fold")[[0, -1]]}
-
-
 @exercise.model
 def model(mu: float, xi: float) -> Model[oscillators.Oscillator]:
-    hz = _duffing.STURDIEST * _supports.natural_hz()
+    hz = _duffing.MOST_DAMPED * _supports.natural_hz()
     return Model(
         _supports.supported_beam(1, xi, mu=mu)(hz),
         {"fold_hz": _models.bifurcations("fold", hz, 10 * hz, "outermost", 3)},
@@ -46,12 +42,13 @@ def model(mu: float, xi: float) -> Model[oscillators.Oscillator]:
 
 @exercise.solution
 def solve(mu: float, xi: float) -> Answer:
-    return ends(mu, xi, periodic.HarmonicBalance(range(1, 40, 2), points=64))
+    return {"fold_hz": _duffing.third_island(mu, xi).values("fold")[[0, -1]]}
 
 
-@exercise.second_route("shooting in place of harmonic balance", shares=SAME_FOLLOWER)
-def by_shooting(mu: float, xi: float) -> Answer:
-    return ends(mu, xi, periodic.Shooting())
+@exercise.second_route(_direct.INTEGRATED)
+def by_half_periods(mu: float, xi: float) -> Answer:
+    *_, folds = _duffing.third_by_shooting(mu, xi)
+    return {"fold_hz": [folds[0], folds[-1]]}
 
 
 @exercise.figure(

@@ -8,11 +8,12 @@ unstable and the other two are stable.
 
 from __future__ import annotations
 
+import numpy as np
+
 from vibref import ConvergenceError, oscillators, periodic
 from vibref_exercises import Answer, Exercise, Model, Quantity, Real
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _sketches, _supports, _texts
-from vibref_exercises.fey._branches import SAME_FOLLOWER
+from vibref_exercises.fey import _direct, _duffing, _sketches, _supports, _texts
 from vibref_exercises.fey.duffing_folds import odd_harmonics
 
 exercise = Exercise(
@@ -45,9 +46,11 @@ exercise = Exercise(
 exercise.sketch(_sketches.duffing)
 
 
-def _counts(mu: float, xi: float, low_hz: float, scheme: _supports.Scheme) -> Answer:
+@exercise.solution
+def solve(mu: float, xi: float, low_hz: float) -> Answer:
     family = _supports.supported_beam(1, xi, mu=mu)
     start = periodic.solve(family(7), odd_harmonics(mu, 7))  # asymmetric solutions may lie nearby
+    scheme = odd_harmonics(mu, low_hz)
     branch = periodic.follow(family, 7, low_hz, scheme, guess=start, stability=False)
     folds = branch.values("fold")
     if len(folds) % 2 or branch.ending != "stop":
@@ -64,11 +67,13 @@ def model(mu: float, xi: float) -> Model[oscillators.Oscillator]:
     return Model(_supports.supported_beam(1, xi, mu=mu)(7))
 
 
-@exercise.solution
-def solve(mu: float, xi: float, low_hz: float) -> Answer:
-    return _counts(mu, xi, low_hz, odd_harmonics(mu, low_hz))
-
-
-@exercise.second_route("shooting in place of harmonic balance", shares=SAME_FOLLOWER)
-def by_shooting(mu: float, xi: float, low_hz: float) -> Answer:
-    return _counts(mu, xi, low_hz, periodic.Shooting())
+@exercise.second_route(_direct.INTEGRATED)
+def by_half_periods(mu: float, xi: float, low_hz: float) -> Answer:
+    branch = _direct.Shot(_duffing.symmetric_map(mu, xi), 7)
+    path = list(branch.to(low_hz))
+    folds = list(branch.find("fold", path))
+    on_top = 0
+    for hz in np.reshape(branch.places(folds), (-1, 2)).mean(axis=1):
+        three = sorted(branch.at(hz, path), key=branch.peak)
+        on_top += [branch.stable(x) for x in three] == [True, True, False]
+    return {"folds": len(folds), "unstable_on_top": on_top}

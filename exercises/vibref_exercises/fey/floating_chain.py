@@ -113,7 +113,7 @@ def by_hand(mass: float, first_spring: float, second_spring: float, damping_time
     k1, k2 = first_spring, second_spring
     root = np.sqrt(k1**2 - k1 * k2 + k2**2)
     high = k1 + k2 + root  # m ω² of the deleted mode
-    share = 1 / (1 + (1 - high / k1) ** 2 * (1 + (1 - high / k2) ** -2))  # its m φ² at R
+    fraction = 1 / (1 + (1 - high / k1) ** 2 * (1 + (1 - high / k2) ** -2))  # its m φ² at R
     pushed = -np.cumsum([0, 2 / (3 * k1), 1 / (3 * k2)])
     return {
         "rigid_mode": np.full(3, (3 * mass) ** -0.5),
@@ -123,7 +123,7 @@ def by_hand(mass: float, first_spring: float, second_spring: float, damping_time
         "reaction": np.sqrt(mass / 3) * (1 + k2 / (k1 + k2)),
         "flexibility_mode": pushed - pushed.mean(),
         "modal_stiffness": (k1 + k2 - root) / mass,
-        "static_term": share / high,
-        "damping_term": [0, -damping_time * share / high],
-        "inertia_term": share / high * (mass / high - damping_time**2),
+        "static_term": fraction / high,
+        "damping_term": [0, -damping_time * fraction / high],
+        "inertia_term": fraction / high * (mass / high - damping_time**2),
     }

@@ -18,7 +18,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vibref import fem, reduction
+from vibref import fem, reduction, textbook
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Real, Tolerance
 from vibref_exercises._statements import stated
@@ -85,18 +85,20 @@ def solve(cutoff_hz: float, second_moment: float) -> Answer:
     return compared(spectra, np.array(_frame.original_hz(1, 2, moment=second_moment)), cutoff_hz)
 
 
-@exercise.second_route("Ritz's method on dense bases, with columns of K⁻¹ for constraint modes")
+@exercise.second_route("Ritz's method on the textbook's dense bases", shares=_frame.SAME_MESH)
 def by_dense_bases(cutoff_hz: float, second_moment: float) -> Answer:
     ways: list[dict[int, Array]] = [{}, {}, {}]
     for part in (1, 2):
         mass, stiffness = _frame.dense(part, moment=second_moment)
-        kept, residual = _frame.from_deleted_modes(part, cutoff_hz, second_moment)
-        inside = np.delete(np.eye(len(mass)), _frame.boundary(part), axis=1)
-        hertz, fixed = _frame.all_modes(inside.T @ mass @ inside, inside.T @ stiffness @ inside)
-        static = np.linalg.inv(stiffness)[:, _frame.boundary(part)]
-        ways[0][part] = np.hstack([kept, residual])
-        ways[1][part] = np.hstack([static, inside @ fixed[:, : kept.shape[1]]])
-        ways[2][part] = np.hstack([static, inside @ fixed[:, hertz < cutoff_hz]])
+        boundary, free = (
+            _frame.boundary(part),
+            _frame.textbook_basis(part, cutoff_hz, second_moment),
+        )
+        held = (np.delete(np.delete(a, boundary, 0), boundary, 1) for a in (mass, stiffness))
+        counts = free.shape[1] - len(boundary), sum(_frame.all_modes(*held)[0] < cutoff_hz)
+        ways[0][part] = free
+        for way, kept in zip(ways[1:], counts, strict=True):
+            way[part] = textbook.craig_bampton(mass, stiffness, boundary, kept)
     original = _frame.all_modes(*_frame.dense(1, 2, moment=second_moment))[0]
     return compared([_frame.ritz_hz(bases, second_moment) for bases in ways], original, cutoff_hz)
 

@@ -72,7 +72,9 @@ def solve(cutoff_hz: float, second_moment: float) -> Answer:
     }
 
 
-@exercise.second_route("sums over every mode (2.28), and over the deleted ones (2.29)")
+@exercise.second_route(
+    "sums over every mode (2.28), and over the deleted ones (2.29)", shares=_frame.SAME_MESH
+)
 def by_modal_sums(cutoff_hz: float, second_moment: float) -> Answer:
     frequencies, shapes = _frame.all_modes(*_frame.dense(1, moment=second_moment))
     terms = (shapes[_frame.boundary(1)] / (2 * np.pi * frequencies)) ** 2

@@ -92,9 +92,11 @@ def solve(cutoff_hz: float, second_moment: float) -> Answer:
     )
 
 
-@exercise.second_route("residual modes summed from the deleted modes, joined by a constraint")
+@exercise.second_route(
+    "residual modes summed from the deleted modes, joined by a constraint", shares=_frame.SAME_MESH
+)
 def by_deleted_modes(cutoff_hz: float, second_moment: float) -> Answer:
-    bases = {n: np.hstack(_frame.from_deleted_modes(n, cutoff_hz, second_moment)) for n in (1, 2)}
+    bases = {n: _frame.textbook_basis(n, cutoff_hz, second_moment) for n in (1, 2)}
     reduced = [
         _frame.ritz_hz({n: bases[n] for n in model}, second_moment) for model in MODELS.values()
     ]

@@ -75,12 +75,12 @@ def model(coupling: float, cubic: float) -> Model[oscillators.Oscillator]:
 
 
 def _compared(true: Array, pseudo: Array, local: Array) -> Answer:
-    largest, *misses = np.linalg.norm([true, pseudo - true, local - true], axis=2).max(axis=1)
+    largest, *errors = np.linalg.norm([true, pseudo - true, local - true], axis=2).max(axis=1)
     return {
         "pseudo_load": pseudo[-1],
         "local": local[-1],
-        "errors": np.divide(misses, largest),
-        "more_accurate": METHODS[np.argmin(misses)],
+        "errors": np.divide(errors, largest),
+        "more_accurate": METHODS[np.argmin(errors)],
     }
 
 

@@ -18,7 +18,7 @@ from vibref._types import Array
 from vibref_exercises import Answer, Choice, Count, Exercise, Model, Quantity, Real
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _sketches, _texts
-from vibref_exercises.fey._grid import Grid
+from vibref_exercises.fey._grid import flexibility, forces
 from vibref_exercises.fey._hardening_beam import short_beam
 
 # The weights of five neighbouring points in q' Δt and in q'' Δt²: (3.8), (3.9), (3.38) and (3.39)
@@ -108,10 +108,11 @@ def solve(points: int, order: str, cubic: float) -> Answer:
 def by_flexibility(points: int, order: str, cubic: float) -> Answer:
     from scipy.linalg import circulant
 
-    grid = Grid(short_beam(10, cubic), points, order=2 if order == "second" else 4)
-    stiffness = circulant(np.fft.irfft(1 / grid.flexibility(8), points))
+    beam = short_beam(10, cubic)(8)
+    spectrum = flexibility(beam, 1 / (8 * points), points, 2 if order == "second" else 4)
+    stiffness = circulant(np.fft.irfft(1 / spectrum, points))
     return _newton(
         points,
-        lambda y: stiffness @ y - grid.forces(y)[0],
-        lambda y, h: np.asarray(np.linalg.solve(stiffness + np.diag(grid.forces(y)[1]), h), float),
+        lambda y: stiffness @ y - forces(beam, y)[0],
+        lambda y, h: np.asarray(np.linalg.solve(stiffness + np.diag(forces(beam, y)[1]), h), float),
     )

@@ -110,15 +110,17 @@ def rod_models(frequency_ratio: float) -> tuple[Answer, Amplitudes]:
     modal = tips / (modes.frequencies**2 - frequency**2)
 
     def residual(x: Array, derivative: int = 0) -> Array:
-        share = tips[0] / modes.frequencies[0] ** 2
-        return np.asarray(static(x, derivative) - share * modes.fields[0](x, derivative))
+        static_amplitude = tips[0] / modes.frequencies[0] ** 2
+        return np.asarray(static(x, derivative) - static_amplitude * modes.fields[0](x, derivative))
 
     artificial = continua.rayleigh(rod, residual).frequency
 
     def amplitudes(x: Array, derivative: int) -> Array:
         first, second, _ = modal[:, None] * modes.shapes(x, derivative)
-        rest, gain = residual(x, derivative), 1 / (1 - (frequency / artificial) ** 2)
-        return np.array([exact(x, derivative), first + second, first + rest, first + gain * rest])
+        rest, amplification = residual(x, derivative), 1 / (1 - (frequency / artificial) ** 2)
+        return np.array(
+            [exact(x, derivative), first + second, first + rest, first + amplification * rest]
+        )
 
     spectrum = {
         "wavenumbers": modes.frequencies,

@@ -3,8 +3,8 @@
 Take $y$ at the ends of the next 12 000 periods of the load. Tell whether the motion is chaotic,
 which means that a neighbouring motion departs from it exponentially. Find the least number of load
 periods, up to 64, after which it repeats. Call a value of $y$ calm if it differs from that two
-periods earlier by less than 5 % of the largest $|y|$ among the values. Find the share of the values
-that are calm.
+periods earlier by less than 5 % of the largest $|y|$ among the values. Find the fraction of the
+values that are calm.
 """
 
 from __future__ import annotations
@@ -14,7 +14,13 @@ import numpy as np
 from vibref import chaos, oscillators, periodic
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Tolerance
-from vibref_exercises._attractors import advancing, history, neighbours, repeats_after
+from vibref_exercises._attractors import (
+    SAME_INTEGRATOR,
+    advancing,
+    history,
+    neighbours,
+    repeats_after,
+)
 from vibref_exercises._statements import stated
 from vibref_exercises.fey import _chaos as beam
 from vibref_exercises.fey import _sketches
@@ -67,7 +73,7 @@ def solve(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
     return _answer(found.kind == "chaotic", found.period, found.points)
 
 
-@exercise.second_route("a neighbouring motion in place of the tangent map")
+@exercise.second_route("a neighbouring motion in place of the tangent map", shares=SAME_INTEGRATOR)
 def by_neighbours(frequency_hz: float, dof: int, xi: float, phase: float) -> Answer:
     advance = advancing(beam.bilinear(frequency_hz, dof, xi, phase), "taylor", 1e-13)
     points = advance(np.zeros(2 * dof), 12_000)[6000:]

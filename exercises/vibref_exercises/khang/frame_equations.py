@@ -77,16 +77,16 @@ def by_momentum(rpm: float, angle: float) -> Answer:
     _, masses, _, inertias = np.transpose(example.LINKS)
     supports, across = np.array(example.SUPPORTS), np.array([[0, 1], [-1, 0]])
 
-    def imbalance(q: ComplexArray, rate: ComplexArray, gain: ComplexArray) -> Array:
+    def imbalance(q: ComplexArray, rate: ComplexArray, q_ddot: ComplexArray) -> Array:
         """The force and the moment about F that a motion of any size would need from outside."""
         turned = np.cos(q[2]) * np.eye(2) + np.sin(q[2]) * across  # acts on rows (x, y)
-        coriolis_and_euler = (2 * rate[2] * velocity + gain[2] * place) @ across
-        absolute = gain[:2] + (acceleration + coriolis_and_euler - rate[2] ** 2 * place) @ turned
+        coriolis_and_euler = (2 * rate[2] * velocity + q_ddot[2] * place) @ across
+        absolute = q_ddot[:2] + (acceleration + coriolis_and_euler - rate[2] ** 2 * place) @ turned
         arms = np.vstack([place, supports]) @ turned
         stretch = q[:2] + supports @ turned - supports
         forces = np.vstack([masses[:, None] * absolute, example.SPRING * stretch])
-        moment = np.sum(arms @ across * forces) + inertias @ (spin + gain[2])
-        own = np.array([example.MASS, example.MASS, example.INERTIA]) * gain
+        moment = np.sum(arms @ across * forces) + inertias @ (spin + q_ddot[2])
+        own = np.array([example.MASS, example.MASS, example.INERTIA]) * q_ddot
         return np.asarray(np.append(forces.sum(axis=0), moment) + own + example.DAMPING * rate)
 
     steps = 1e-30j * np.eye(9).reshape(9, 3, 3)

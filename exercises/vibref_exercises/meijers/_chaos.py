@@ -38,17 +38,17 @@ solution in closed form is much quicker than numerical integration.
 
 def thousandths(low: float, high: float) -> Callable[[float], float]:
     """Draws of η in steps of 0.001. Periodic windows lie all through chaos, so each was tried."""
-    return lambda share: round(low + share * (high - low), 3)
+    return lambda fraction: round(low + fraction * (high - low), 3)
 
 
 def ueda(damping: float, force: float) -> oscillators.Oscillator:
-    """(3.69)"""
+    """Ueda's oscillator, Meijers (3.69)."""
     cubic, load = oscillators.Cubic(1), oscillators.Harmonic(force)
     return oscillators.Oscillator(1, damping, 0, cubic, load, 1)
 
 
 def impacting(eta: float, zeta: float) -> oscillators.Oscillator:
-    """(3.70)"""
+    """The impact oscillator, Meijers (3.70)."""
     load, stop = oscillators.Harmonic(1 / eta**2, -np.pi / 2), oscillators.Stop()
     return oscillators.Oscillator(1, 2 * zeta / eta, 1 / (4 * eta**2), (), load, 1, stop)
 

@@ -37,7 +37,7 @@ def unit_beam(left: str, right: str, *points: continua.Point) -> continua.Beam:
 
 
 def loaded_beam(load_ratio: float) -> continua.Beam:
-    """A simply supported unit beam, compressed by a share of its buckling load."""
+    """A simply supported unit beam, compressed by a fraction of its buckling load."""
     segment = continua.Segment(length=1, stiffness=1, inertia=1, tension=-load_ratio * np.pi**2)
     return continua.Beam([segment], "pinned", "pinned")
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vibref import ConvergenceError
+from vibref import textbook
 from vibref._types import Array
 
 CONTOUR = "periodic solutions at complex μ, and their Taylor terms by Cauchy's integral"
@@ -28,18 +28,19 @@ def terms_by_contour(
     row = {"x(0)": np.r_[k >= 0, 0], "amplitude": np.r_[first, 0], "frequency": np.r_[0 * k, 1]}
     weak = 0.0 if held == "frequency" else force
     radius = 0.02 * spring[0] * abs(start) / (abs(law(start)) + abs(weak) or 1.0)
-    solutions = []
-    for mu in radius * np.exp(2j * np.pi * np.arange(12) / 12):
-        y = np.r_[start * first, frequency**2 or spring[0]].astype(complex)
-        for _ in range(8):
+
+    def solution(mu: complex) -> Array:
+        def balance(y: Array) -> tuple[Array, Array]:
             x, stiffness = y[:-1], spring[0] - y[-1] * k**2
             drive = (force + (mu - 1) * weak) * first
-            left = stiffness * x + mu * project @ law(waves @ x) - drive
+            residual = stiffness * x + mu * project @ law(waves @ x) - drive
             matrix = np.diag(stiffness) + mu * project @ (slope(waves @ x)[:, None] * waves)
-            y -= np.linalg.solve(np.vstack([np.c_[matrix, -(k**2) * x], row[held]]), np.r_[left, 0])
-        if np.abs(left).max() > 1e-12 * spring[0] * abs(start):
-            raise ConvergenceError("Newton's method fails on the contour", y)
-        solutions.append(np.r_[y[:-1], np.sqrt(y[-1])])
+            return np.r_[residual, 0], np.vstack([np.c_[matrix, -(k**2) * x], row[held]])
+
+        y = textbook.damped_newton(balance, np.r_[start * first, frequency**2 or spring[0]] + 0j)
+        return np.append(y[:-1], np.sqrt(y[-1]))
+
+    solutions = [solution(mu) for mu in radius * np.exp(2j * np.pi * np.arange(12) / 12)]
     terms = np.fft.fft(solutions, axis=0)[:3].real / (12 * radius ** np.arange(3)[:, None])
     return terms[:, -1], terms[:, :-1]
 

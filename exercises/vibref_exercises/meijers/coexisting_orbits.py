@@ -16,7 +16,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vibref import ConvergenceError, chaos, oscillators
+from vibref import ConvergenceError, chaos, oscillators, textbook
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Exercise, Model, Quantity, Tolerance
 from vibref_exercises._attractors import history, repeats_after
@@ -78,18 +78,15 @@ def solve(damping: float, force: float) -> Answer:
     }
 
 
-@exercise.second_route("the classical Runge-Kutta method on all starts at once")
+@exercise.second_route("Merson's method with fixed steps, on all starts at once")
 def by_fixed_steps(damping: float, force: float) -> Answer:
     def rates(time: float, z: Array) -> Array:
         return np.array([z[1], force * np.cos(time) - damping * z[1] - z[0] * z[0] * z[0]])
 
-    z, h, points = _grid().reshape(-1, 2).T, 2 * np.pi / 80, []
+    z, h, points = _grid().reshape(-1, 2).T, 2 * np.pi / 60, []
     for _ in range(200):
-        for time in h * np.arange(80):
-            a = rates(time, z)
-            b = rates(time + h / 2, z + h / 2 * a)
-            c = rates(time + h / 2, z + h / 2 * b)
-            z = z + h / 6 * (a + 2 * b + 2 * c + rates(time + h, z + h * c))
+        for time in h * np.arange(60):
+            z, _ = textbook.merson_step(rates, time, z, h)
         points.append(z)
     sections = np.transpose(points[-12:], (2, 0, 1))
     found = {(repeats_after(s), round(s[:, 0].max(), 2)): s[:, 0].max() for s in sections}

@@ -36,7 +36,7 @@ exercise = Exercise(
         "elliptic": {"b": (-2, 2), "c": (1.1, 3)},
         "hyperbolic": {"b": (2.5, 4), "c": (-1, 1.5)},
         "parabolic": {  # in quarters, so that the discriminant is 0 without rounding
-            "b": lambda share: round(24 * share - 12) / 4,
+            "b": lambda fraction: round(24 * fraction - 12) / 4,
             "c": lambda b: b**2 / 4,
         },
     },

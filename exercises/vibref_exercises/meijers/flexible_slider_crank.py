@@ -169,9 +169,9 @@ def by_sines(speed: float) -> Answer:
     rigid = machines.SliderCrank(machines.Link(CRANK), machines.Link(ROD))
     piston = rigid.piston(speed * times, speed).acceleration
     turning = rigid.motion(speed * times, speed).angles
-    tilt, rate, gain = turning.position[1], turning.velocity[1], turning.acceleration[1]
+    tilt, rate, acceleration = turning.position[1], turning.velocity[1], turning.acceleration[1]
     pin = -CRANK * speed**2 * np.exp(1j * (speed * times - tilt))  # along and across the rod
-    shear = INERTIA * ROD * (pin.imag / 2 + gain * ROD / 3)
+    shear = INERTIA * ROD * (pin.imag / 2 + acceleration * ROD / 3)
     pull = (shear * np.sin(tilt) - SLIDER * piston) / np.cos(tilt) / INERTIA
     points, weights = np.polynomial.legendre.leggauss(16)
     s, k = ROD * (points[:, None] + 1) / 2, np.pi * np.arange(1, 4) / ROD
@@ -179,7 +179,7 @@ def by_sines(speed: float) -> Answer:
     slopes = k * np.cos(k * s)
     stiffness = np.einsum("s,st,si,sj->tij", weights, tension, slopes, slopes)
     stiffness += np.eye(3) * (STIFFNESS / INERTIA * k**4 - rate[:, None, None] ** 2)
-    load = -(pin.imag + s * gain).T @ (weights[:, None] * np.sin(k * s))
+    load = -(pin.imag + s * acceleration).T @ (weights[:, None] * np.sin(k * s))
     springs, loads = CubicSpline(times, stiffness), CubicSpline(times, load)
 
     def rates(t: float, y: Array) -> Array:

@@ -26,10 +26,10 @@ from vibref_exercises.meijers import engine_torque
 TORQUES = (0, 900, 500, 180, 0, -20, -10, 20, 0, -30, -10, 20, 0, -30, -110, -290)
 
 
-def diesel_torques(share: float) -> list[float]:
+def diesel_torques(fraction: float) -> list[float]:
     """A diesel cylinder of one litre, every 15 degrees from firing, from part to full load."""
     cycle = engine_torque.torque(
-        ratio=0.25, compression=16, cut_off=1.4 + share, exponent=1.35, inertia=3
+        ratio=0.25, compression=16, cut_off=1.4 + fraction, exponent=1.35, inertia=3
     )
     scale = 1e5 * 1e-3 / 2  # p0 A r is the pressure times half the swept volume
     return [float(round(t)) for t in scale * cycle(np.radians(np.arange(0, 720, 15)))]

@@ -168,8 +168,9 @@ def by_geometry(angle: float, speed: float, moment: float, inertia: float, **bar
     links = (machines.Link(s, inertia * s, s / 2, inertia * s**3 / 12) for s in lengths)
     linkage = machines.FourBar(bars["ground"], next(links), next(links), next(links))
     behind, energy, ahead = linkage.motion(angle + np.array([-1e-5, 0, 1e-5])).kinetic_energy
-    gain = (moment - speed**2 * (ahead - behind) / 2e-5) / (2 * energy)
-    centre = linkage.motion(angle, speed, gain).centres  # the rocker's lies halfway to node 3
+    acceleration = (moment - speed**2 * (ahead - behind) / 2e-5) / (2 * energy)
+    # The centre of the rocker lies halfway to node 3.
+    centre = linkage.motion(angle, speed, acceleration).centres
     node = 2 * centre.position[2] - [bars["ground"], 0]
     x = np.r_[bars["crank"] * np.array([np.cos(angle), np.sin(angle)]), node]
 

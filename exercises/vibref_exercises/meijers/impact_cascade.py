@@ -19,7 +19,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vibref import ConvergenceError, chaos, integration, oscillators
+from vibref import ConvergenceError, InputError, chaos, integration, oscillators, textbook
 from vibref._types import Array
 from vibref_exercises import Answer, Canvas, Count, Exercise, Model, Quantity, Tolerance
 from vibref_exercises._statements import stated
@@ -69,15 +69,11 @@ def _flip(step: Map, eta: float, state: Array, order: int, stride: float) -> tup
         for _ in range(3):
             points.append(step(eta, points[-1], 1)[0])
         state = max(points, key=lambda point: point[0])  # Newton's method must keep off the wall
-        for _ in range(12):
-            end, tangent = step(eta, state, order)
-            correction = np.linalg.solve(np.eye(2) - tangent, end - state)
-            state = state + correction
-            if state[0] < 0:
-                break
-            if np.abs(correction).max() < 1e-11:
-                return float(np.linalg.det(np.eye(2) + tangent))
-        raise ConvergenceError(f"the orbit of order {order} was lost at η = {eta:.7f}")
+        try:
+            state, monodromy = textbook.shooting(lambda x: step(eta, x, order), state)
+        except (RuntimeError, InputError):  # the second if an iterate lies beyond the wall
+            raise ConvergenceError(f"no orbit of order {order} is found at η = {eta:.7f}") from None
+        return float(np.linalg.det(np.eye(2) + monodromy))
 
     for _ in range(200):
         if margin(eta + stride) < 0:

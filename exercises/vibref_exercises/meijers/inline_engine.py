@@ -47,8 +47,8 @@ CLOSE = Tolerance(abs=1e-9, peak=1e-6)
 def turned(*arrangements: Sequence[float]) -> dict[str, Callable[[float], list[float]]]:
     """One of some real crankshafts, whose first crank stands at a multiple of 5 degrees."""
 
-    def cranks(share: float) -> list[float]:
-        steps, kind = divmod(int(share * 72 * len(arrangements)), len(arrangements))
+    def cranks(fraction: float) -> list[float]:
+        steps, kind = divmod(int(fraction * 72 * len(arrangements)), len(arrangements))
         return [(angle + 5 * steps) % 360 for angle in arrangements[kind]]
 
     return {"cranks": cranks}

@@ -95,11 +95,11 @@ def solve(length: float, height: float, speed: float, mass: float) -> Answer:
 @exercise.second_route("the derivatives of arcsin(y / l), and Euler's law", closed_form=True)
 def by_arcsine(length: float, height: float, speed: float, mass: float) -> Answer:
     reach = length * np.sqrt(1 - height**2)
-    gain = speed**2 * height * length / reach**3
-    torque = mass * (length**2 * gain + GRAVITY * reach)
+    acceleration = speed**2 * height * length / reach**3
+    torque = mass * (length**2 * acceleration + GRAVITY * reach)
     return {
         "angle": np.arcsin(height),
         "rate": speed / reach,
-        "acceleration": gain,
+        "acceleration": acceleration,
         "torque": torque,
     }

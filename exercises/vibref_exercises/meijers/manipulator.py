@@ -102,10 +102,11 @@ def travel(top_speed: float, ramp: float) -> PPoly:
     """The distance along AB in time."""
     from scipy.interpolate import PPoly
 
-    braking, gain = DISTANCE / top_speed, top_speed / ramp
+    braking, acceleration = DISTANCE / top_speed, top_speed / ramp
     if braking <= ramp:
         raise InputError(f"ramp must be below {braking:.4g} s, or the tip cannot reach top_speed")
-    return PPoly([[gain, 0, -gain]], [0, ramp, braking, braking + ramp]).antiderivative(2)
+    corners = [0, ramp, braking, braking + ramp]
+    return PPoly([[acceleration, 0, -acceleration]], corners).antiderivative(2)
 
 
 def joints(tip: np.ndarray) -> dict[str, np.ndarray]:
@@ -149,8 +150,8 @@ def mechanism(path: PPoly | None = None) -> multibody.Mechanism:
     robot.beam("10", "shoulder", "bracket")
     robot.beam("11", "elbow", "lever")
     if path is not None:
-        for axis, along, share in zip("xyz", np.eye(3), (B - A) / DISTANCE, strict=True):
-            law = multibody.Prescribed(PPoly(share * path.c, path.x))
+        for axis, along, cosine in zip("xyz", np.eye(3), (B - A) / DISTANCE, strict=True):
+            law = multibody.Prescribed(PPoly(cosine * path.c, path.x))
             robot.support(f"path.{axis}", "tip", along, law)
     return robot
 
@@ -235,11 +236,11 @@ def by_virtual_work(top_speed: float, ramp: float, share: float) -> Answer:
         return np.array([geometry(tip + 1e-30j * step).imag / 1e-30 for step in np.eye(3)]).T
 
     path, line = travel(top_speed, ramp), (B - A) / DISTANCE
-    gone, speed, gain = (path(share * path.x[-1], order) for order in range(3))
+    gone, speed, acceleration = (path(share * path.x[-1], order) for order in range(3))
     tip = A + gone * line
     bend = (slopes(tip + 1e-6 * line) - slopes(tip - 1e-6 * line))[3:] @ line / 2e-6
     jacobian, elbow = np.split(slopes(tip), 2)
-    accelerations = np.array([elbow @ line * gain + bend * speed**2, line * gain])
+    accelerations = np.array([elbow @ line * acceleration + bend * speed**2, line * acceleration])
     bars = ARM / 6 * np.array([[2 * UPPER + 2 * FORE, FORE], [FORE, 2 * FORE]])
     forces = (bars + np.diag([ELBOW, TIP])) @ accelerations + np.outer(
         [ELBOW, TIP], [0, 0, GRAVITY]

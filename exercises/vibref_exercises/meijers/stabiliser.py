@@ -25,7 +25,7 @@ from vibref_exercises._statements import stated
 from vibref_exercises.meijers._phase_plane import FIRST_METHOD, VERDICTS
 
 POSITIVE = "[1e-12, 1e12]"
-SHARP = Tolerance(rel=1e-4)  # the peak is a corner, which a search finds to few digits
+FOUR_DIGITS = Tolerance(rel=1e-4)  # the peak is a corner, which a search finds to few digits
 
 exercise = Exercise(
     "meijers.stabiliser",
@@ -52,9 +52,11 @@ exercise = Exercise(
             "the verdicts without and with the stabiliser", shape=(2,), words=VERDICTS
         ),
         "limit": Quantity("the value of $a$ at which rest first loses its stability", "N s/m"),
-        "tuned_damping": Quantity("the best $c_2$ for the tuned spring", "N s/m", tolerance=SHARP),
+        "tuned_damping": Quantity(
+            "the best $c_2$ for the tuned spring", "N s/m", tolerance=FOUR_DIGITS
+        ),
         "tuned_limit": Quantity(
-            "the limit of $a$ with the tuned spring and that damper", "N s/m", tolerance=SHARP
+            "the limit of $a$ with the tuned spring and that damper", "N s/m", tolerance=FOUR_DIGITS
         ),
     },
 )

@@ -1,5 +1,7 @@
 from ._benettin import benettin_exponents as benettin_exponents
 from ._bilinear import Bilinear as Bilinear
+from ._branch_search import branch_maxima as branch_maxima
+from ._branch_search import branch_zeros as branch_zeros
 from ._continuation import continuation as continuation
 from ._continuation import correct as correct
 from ._craig_bampton import craig_bampton as craig_bampton

@@ -11,6 +11,7 @@ from ._types import Array
 
 Complex: TypeAlias = NDArray[np.complex128]
 Piece: TypeAlias = tuple[float, float, int, Complex, Complex]
+SAMPLES = 200  # of y in one piece, between which a crossing is sought
 
 
 class Bilinear:
@@ -41,6 +42,7 @@ class Bilinear:
     def __init__(
         self, mass: Array, damping: Array, stiffness: Array, spring: float, load: ArrayLike
     ) -> None:
+        # For each sign of y: the eigenvalues, the modes, their inverse, and the modal load.
         n, self.sides = len(mass), {}
         for sign, extra in (1, 0), (-1, spring):
             forces = np.hstack([stiffness + extra * np.diag(np.eye(n)[0]), damping])
@@ -51,10 +53,18 @@ class Bilinear:
             self.sides[sign] = rates, modes, inverse, drive
 
     def pieces(self, state: Array, frequency: float, periods: int = 1) -> Iterator[Piece]:
-        """The motion from (q, q') over whole periods of the load, at Ω = ``frequency`` in rad/s.
+        """Piece the motion together, from one crossing of y = 0 to the next.
 
-        Each piece is its start in s, its length, the sign of y, and ``terms`` and ``exponents``.
-        The state is Re(terms @ exp(exponents · s)) at the time s after the start.
+        Parameters
+        ----------
+        state, frequency, periods
+            (q, q') at t = 0, shape (2n,), Ω in rad/s, and the number of periods of the load.
+
+        Yields
+        ------
+        start, length, sign, terms, exponents
+            The first two are in s, and the sign is that of y. At the time s after the start, the
+            state is Re(terms @ exp(exponents · s)). A long stay on one side is several pieces.
         """
         t, end, sign = 0.0, 2 * np.pi * periods / frequency, 1 if state[0] > 0 else -1
         while end - t > 1e-14 * end:
@@ -62,21 +72,30 @@ class Bilinear:
             forced = modes @ (drive / (1j * frequency - rates)) * np.exp(1j * frequency * t)
             terms = np.column_stack([modes * (inverse @ (state - forced.real)), forced])
             exponents = np.append(rates, 1j * frequency)
-            span, crossed = _stay(sign * terms[0], exponents, end - t)
+            span, crossed = _time_to_crossing(sign * terms[0], exponents, end - t)
             yield t, span, sign, terms, exponents
             t, state = t + span, (terms @ np.exp(exponents * span)).real
             sign = -sign if crossed else sign
 
     def advance(self, state: Array, frequency: float, periods: int = 1) -> tuple[Array, Array]:
-        """The last state of the ``pieces``, and its derivatives by the first state and by Ω.
+        """Find the state after whole periods of the load, and its derivatives.
 
-        They have the shape (2n, 2n + 1), and do not jump at y = 0, since the force does not.
+        Parameters
+        ----------
+        state, frequency, periods
+            (q, q') at t = 0, shape (2n,), Ω in rad/s, and the number of periods of the load.
+
+        Returns
+        -------
+        state, derivatives : ndarray
+            The last state, and its derivatives by the first state and by Ω, shape (2n, 2n + 1).
+            They do not jump at y = 0, since the force does not.
         """
-        tangent, spin = np.eye(len(state), len(state) + 1), 1j * frequency
+        tangent, i_omega = np.eye(len(state), len(state) + 1), 1j * frequency
         for t, span, sign, terms, exponents in self.pieces(state, frequency, periods):
             rates, modes, inverse, drive = self.sides[sign]
             growth, forced = np.exp(exponents * span), terms[:, -1]
-            slope = modes @ (-1j * drive / (spin - rates) ** 2) * np.exp(spin * t)
+            slope = modes @ (-1j * drive / (i_omega - rates) ** 2) * np.exp(i_omega * t)
             tangent[:, -1] -= (slope + 1j * t * forced).real  # the forced response's part
             tangent = (modes * growth[:-1] @ inverse).real @ tangent
             tangent[:, -1] += ((slope + 1j * (t + span) * forced) * growth[-1]).real
@@ -85,17 +104,17 @@ class Bilinear:
         return (terms @ growth).real, tangent
 
 
-def _stay(terms: Complex, exponents: Complex, longest: float) -> tuple[float, bool]:
-    """How long Re Σ terms exp(exponents t) is seen to stay positive, and if it then crosses 0."""
+def _time_to_crossing(terms: Complex, exponents: Complex, longest: float) -> tuple[float, bool]:
+    """Sample Re Σ terms exp(exponents t): the time that it stays positive, and whether it ends."""
 
     def height(t: float) -> float:
         return float((np.exp(exponents * t) @ terms).real)
 
-    step = min(longest / 200, 0.1 / np.abs(exponents).max())
-    powers = np.cumprod(np.broadcast_to(np.exp(exponents * step), (200, len(terms))), axis=0)
+    step = min(longest / SAMPLES, 0.1 / np.abs(exponents).max())
+    powers = np.cumprod(np.broadcast_to(np.exp(exponents * step), (SAMPLES, len(terms))), axis=0)
     below = np.flatnonzero((powers @ terms).real < 0)
     if not below.size:
-        return 200 * step, False
+        return SAMPLES * step, False
     before, after = max(below[0], 1e-6) * step, (below[0] + 1) * step
     if height(before) * height(after) > 0:  # a contact too short to tell from rounding
         return before, True

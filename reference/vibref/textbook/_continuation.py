@@ -14,7 +14,7 @@ def continuation(
     """Follow a branch of solutions of h(z, r) = 0, around its folds too.
 
     A step along the tangent is corrected at right angles to the branch. A step that fails is
-    halved. The next one is half as long again, where Fey sets it by the rate of convergence. The
+    halved. After a success it grows by half, where Fey sets it by the rate of convergence. The
     fast counterpart is `vibref.periodic.follow`.
 
     Parameters
@@ -43,11 +43,11 @@ def continuation(
     -1.0
     """
     x, size = start, abs(step)
-    tangent = _tangent(equations(x)[1], step * np.eye(len(x))[-1])
+    tangent = np.sign(step) * _correction_and_tangent(*equations(x))[1]
     yield x
     while size > 1e-9 * abs(step):
         if found := correct(equations, x + size * tangent):  # the prediction (3.46)
-            chord, onward = found[0] - x, _tangent(found[1], tangent)
+            chord, onward = found[0] - x, found[1] * np.sign(found[1] @ tangent)  # (3.47)
             if min(chord @ tangent, chord @ onward) > np.cos(angle) * norm(chord):  # (3.54)
                 x, tangent, size = found[0], onward, min(1.5 * size, abs(step))
                 yield x
@@ -57,20 +57,33 @@ def continuation(
 
 
 def correct(equations: Equations, x: Array) -> tuple[Array, Array] | None:
-    """The corrector of `continuation`: a solution near x and its Jacobian, or None if it fails."""
+    """Correct a prediction onto the branch, by Newton steps at right angles to it.
+
+    Parameters
+    ----------
+    equations, x
+        The equations of `continuation`, and the prediction (z, r), shape (n + 1,).
+
+    Returns
+    -------
+    tuple of ndarray, or None
+        The solution, and the unit tangent there along which r grows. None means divergence.
+    """
     before = np.inf
     while True:
         residual, jacobian = equations(x)
-        # The shortest solution of (3.50) is at right angles to the tangent, as (3.51) asks.
-        correction = np.linalg.lstsq(jacobian, -residual)[0]
+        correction, tangent = _correction_and_tangent(residual, jacobian)
         x = x + correction  # (3.49)
-        if norm(correction) <= 1e-7 * norm(x):
-            return x, jacobian
+        if norm(correction) <= 1e-6 * norm(x):
+            return x, tangent
         if not norm(residual) < before / 2:  # (3.53), which asks only that it falls
             return None
         before = float(norm(residual))
 
 
-def _tangent(jacobian: Array, previous: Array) -> Array:
-    tangent = np.linalg.svd(jacobian)[2][-1]  # the null vector (3.43), of unit length (3.44)
-    return np.asarray(tangent * np.sign(tangent @ previous))  # (3.47)
+def _correction_and_tangent(residual: Array, jacobian: Array) -> tuple[Array, Array]:
+    """One decomposition of ∂h/∂z gives both. It is singular only exactly at a fold."""
+    newton, slope = np.linalg.solve(jacobian[:, :-1], -np.c_[residual, jacobian[:, -1]]).T
+    tangent = np.append(slope, 1) / np.hypot(norm(slope), 1)  # (3.43), (3.44)
+    correction = np.append(newton, 0)  # a solution of (3.50)
+    return correction - (correction @ tangent) * tangent, tangent  # (3.51)

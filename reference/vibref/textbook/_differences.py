@@ -25,10 +25,10 @@ def central_differences(
     mass
         M in kg, shape (n, n).
     force, derivatives
-        Of t, q and q'. The first gives f in N, which is all internal forces less the load, shape
-        (n,). The second gives ∂f/∂q and ∂f/∂q', each of the shape (n, n).
+        Functions of t, q and q'. The first gives f in N, which is all internal forces less the
+        load, shape (n,). The second gives ∂f/∂q and ∂f/∂q', each of the shape (n, n).
     period
-        In s.
+        The period of the solution in s.
     guess
         The displacements in m, shape (points, n). Its length sets the grid.
 
@@ -48,14 +48,15 @@ def central_differences(
     """
     points, n = guess.shape
     dt = period / points
-    times, same = dt * np.arange(points), np.eye(points * n)
-    ahead, back = np.roll(same, n, axis=1), np.roll(same, -n, axis=1)  # they wrap: (3.19), (3.20)
+    times, identity = dt * np.arange(points), np.eye(points * n)
+    # The shifts wrap around, which makes the solution periodic: (3.19), (3.20).
+    ahead, back = np.roll(identity, n, axis=1), np.roll(identity, -n, axis=1)
     first = (ahead - back) / (2 * dt)  # (3.8)
-    second = (ahead - 2 * same + back) / dt**2  # (3.9)
+    second = (ahead - 2 * identity + back) / dt**2  # (3.9)
     inertia = np.kron(np.eye(points), mass)
 
     def linearised(z: Array) -> tuple[Array, Array, Array]:
-        """h of (3.22), its Jacobian, and the damping at all points."""
+        """The residual h of (3.22), its Jacobian, and the damping at all points."""
         states = list(zip(times, z.reshape(-1, n), (first @ z).reshape(-1, n), strict=True))
         by_q, by_v = zip(*(derivatives(*state) for state in states), strict=True)
         stiffness, damping = block_diag(*by_q), block_diag(*by_v)

@@ -10,7 +10,7 @@ def harmonic_balance(mass: Array, force: Force, frequency: float, guess: Array) 
     """The Fourier coefficients of a periodic solution of M q'' + f(t, q, q') = 0.
 
     A truncated Fourier series is put into the equation, and the harmonics that the series holds
-    must vanish from what is left. Fey expands the products by hand. Here a sum over samples gives
+    must vanish from the residual. Fey expands the products by hand. Here a sum over samples gives
     the same coefficients, exactly so for polynomial forces up to degree 7. The fast counterpart is
     `vibref.periodic.HarmonicBalance`.
 
@@ -50,8 +50,8 @@ def harmonic_balance(mass: Array, force: Force, frequency: float, guess: Array) 
     def balance(unknowns: Array) -> Array:
         c = unknowns.reshape(guess.shape)
         forces = [force(*state) for state in zip(times, series @ c, first @ c, strict=True)]
-        left_over = second @ c @ mass.T + forces  # (E.3)
-        return np.asarray(2 / len(times) * series.T @ left_over).ravel()  # (E.4)
+        residual = second @ c @ mass.T + forces  # (E.3)
+        return np.asarray(2 / len(times) * series.T @ residual).ravel()  # (E.4)
 
     result = root(balance, guess.ravel())
     if not result.success:

@@ -14,9 +14,9 @@ def mechanism_equations(
     fixed: list[int],
     independent: list[int],
 ) -> tuple[Array, Array]:
-    """Equation (4.41) in one state, which for rigid bars is (4.38).
+    """Set up the equations of motion (4.41) in one state. For rigid bars they are (4.38).
 
-    Its unknowns q are the independent coordinates and then the strains of the elastic bars. The
+    The unknowns q are the independent coordinates and then the strains of the elastic bars. The
     mechanism must be statically determinate. The fast counterpart is
     `vibref.multibody.equations_of_motion`.
 

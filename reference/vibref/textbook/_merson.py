@@ -6,10 +6,20 @@ from ._types import Array, OfState
 
 
 def merson_step(rates: OfState, t: float, x: Array, h: float) -> tuple[Array, Array]:
-    """One step of length h and of order 4: the new state, and the estimate of its error.
+    """Take one step of order 4, and estimate its error.
 
-    The estimate is the leading term of the error if the equations are linear with constant
-    coefficients. Otherwise it is of a lower order, and so too large for small steps.
+    Parameters
+    ----------
+    rates
+        f of t and x, in x' = f(t, x).
+    t, x, h
+        The time in s, the state at that time, and the length of the step in s.
+
+    Returns
+    -------
+    state, error : ndarray
+        x at t + h, and the estimate of its error. That is the leading term of the error if the
+        equations are linear with constant coefficients. Otherwise it is too large for small steps.
     """
     k1 = h * rates(t, x)
     k2 = h * rates(t + h / 3, x + k1 / 3)

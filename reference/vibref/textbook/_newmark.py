@@ -24,7 +24,7 @@ def newmark_monodromy(
     damping, stiffness
         B in N s/m and K in N/m at equally spaced times from 0, shape (points, n, n).
     period
-        In s.
+        The period of B and K in s.
     beta, gamma
         The weights of the new acceleration in the displacement and in the velocity. Fey takes the
         constant average acceleration, β = 1/4 and γ = 1/2. The order is 2 if γ = 1/2, else 1.

@@ -14,9 +14,9 @@ def damped_newton(equations: Equations, guess: Array, tolerance: float = 1e-9) -
     equations
         From z, shape (n,), to h(z) and the Jacobian ∂h/∂z, shapes (n,) and (n, n).
     guess
-        The first z.
+        The first estimate of z, shape (n,).
     tolerance
-        It stops at a step this small, relative to z. Fey's (3.26) tests the residual instead.
+        The iteration stops at a step this small relative to z. Fey's (3.26) tests the residual.
 
     Returns
     -------

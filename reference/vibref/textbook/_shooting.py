@@ -4,64 +4,72 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from ._newton import damped_newton
-from ._types import Array, OfState
+from ._types import Array, Equations, OfState
 
 
 def flow(
-    rates: OfState, jacobian: OfState, state: Array, start: float, end: float
+    rates: OfState, jacobian: OfState, period: float, state: Array, directions: Array | None = None
 ) -> tuple[Array, Array]:
-    """Integrate x' = f(t, x) from ``start`` to ``end``, together with Θ' = (∂f/∂x) Θ from Θ = I.
+    """Integrate x' = f(t, x) over one period, together with the perturbations Θ' = (∂f/∂x) Θ.
 
-    It returns the last state and Θ, which is the derivative of the last state by the first. The
-    other arguments are those of `shooting`.
+    Parameters
+    ----------
+    rates, jacobian
+        Functions of t and x. They give f, shape (n,), and ∂f/∂x, shape (n, n).
+    period
+        T in s, which is a period of f.
+    state, directions
+        x(0), shape (n,), and Θ(0), shape (n, m). By default Θ(0) is the identity.
+
+    Returns
+    -------
+    state, directions : ndarray
+        x(T) and Θ(T). From the identity, Θ(T) is the derivative of x(T) by x(0).
     """
     n = len(state)
 
     def both(t: float, y: Array) -> Array:
-        x, tangent = y[:n], y[n:].reshape(n, n)
-        return np.append(rates(t, x), jacobian(t, x) @ tangent)  # (4.11)
+        x, perturbations = y[:n], y[n:].reshape(n, -1)
+        return np.append(rates(t, x), jacobian(t, x) @ perturbations)  # (4.11)
 
-    run = solve_ivp(
-        both, (start, end), np.append(state, np.eye(n)), "DOP853", rtol=1e-10, atol=1e-12
-    )
+    start = np.append(state, np.eye(n) if directions is None else directions)
+    run = solve_ivp(both, (0, period), start, "DOP853", rtol=1e-10, atol=1e-12)
     if not run.success:
         raise RuntimeError(run.message)
     last = np.asarray(run.y[:, -1], dtype=float)
-    return last[:n], last[n:].reshape(n, n)
+    return last[:n], last[n:].reshape(n, -1)
 
 
-def shooting(rates: OfState, jacobian: OfState, period: float, guess: Array) -> tuple[Array, Array]:
-    """The state to which x' = f(t, x) returns after one period: a root of x(T) − x(0).
+def shooting(period_map: Equations, guess: Array) -> tuple[Array, Array]:
+    """Find the state to which the motion returns after one period: a root of x(T) − x(0).
 
     The fast counterpart is `vibref.periodic.Shooting`.
 
     Parameters
     ----------
-    rates, jacobian
-        Of t and x. They give f, shape (n,), and ∂f/∂x, shape (n, n).
-    period
-        T in s, which is a period of f.
+    period_map
+        From x(0) to x(T) and its derivative Θ(T), as `flow` gives them.
     guess
-        For x(0), shape (n,).
+        An estimate of x(0), shape (n,).
 
     Returns
     -------
     state, monodromy : ndarray
-        x(0), and Θ(T), whose eigenvalues are the Floquet multipliers.
+        x(0), shape (n,), and Θ(T), shape (n, n), whose eigenvalues are the Floquet multipliers.
 
     Examples
     --------
     x' = 2 cos t − x has the solution cos t + sin t, and the multiplier exp(−2π):
 
     >>> rates, jacobian = lambda t, x: 2 * np.cos(t) - x, lambda t, x: -np.eye(1)
-    >>> state, monodromy = shooting(rates, jacobian, 2 * np.pi, np.zeros(1))
+    >>> state, monodromy = shooting(lambda x: flow(rates, jacobian, 2 * np.pi, x), np.zeros(1))
     >>> state.round(6), monodromy.round(6)
     (array([1.]), array([[0.001867]]))
     """
 
-    def gap(state: Array) -> tuple[Array, Array]:
-        end, tangent = flow(rates, jacobian, state, 0, period)
-        return end - state, tangent - np.eye(len(state))
+    def residual(state: Array) -> tuple[Array, Array]:
+        end, derivative = period_map(state)
+        return end - state, derivative - np.eye(len(state))
 
-    state = damped_newton(gap, guess, tolerance=1e-7)
-    return state, flow(rates, jacobian, state, 0, period)[1]
+    state = damped_newton(residual, guess, tolerance=1e-7)
+    return state, period_map(state)[1]

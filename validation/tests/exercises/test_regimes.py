@@ -34,8 +34,8 @@ def test_a_regime_gives_ranges_values_and_functions_and_leaves_the_rest():
     [
         ({"forse": 1}, "force"),
         ({"force": (8, 10)}, "leaves its drawing range"),
-        ({"force": lambda share: 10 + share}, "leaves its drawing range"),
-        ({"force": lambda shear: 1}, "share"),
+        ({"force": lambda fraction: 10 + fraction}, "leaves its drawing range"),
+        ({"force": lambda friction: 1}, "fraction"),
         ({"end": "pinned"}, "leaves its drawing range"),
         ({"angles": (0, 240, 480)}, "square"),
         ({"mass": 2}, "needs a drawing range"),

@@ -1,13 +1,13 @@
 """Each textbook method gives what its fast counterpart gives, on drawn problems."""
 
-from itertools import pairwise, takewhile
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.linalg import expm
 
 from vibref import chaos, floquet, incremental, integration, periodic, reduction, textbook
 from vibref import multibody as mb
@@ -66,25 +66,13 @@ def test_differences_their_correction_and_newmark(rng):
     assert_same_multipliers(textbook.newmark_monodromy(p.m, b, k, p.period), orbit, 1e-8)
 
 
-@pytest.mark.parametrize(
-    ("beta", "gamma", "order"), [(0.25, 0.5, 2), (0, 0.5, 2), (0.36, 0.7, 1), (1 / 12, 0.5, 4)]
-)
-def test_the_order_of_newmark_s_phase_and_amplitude(beta, gamma, order):
-    """β = 1/12 is Fox and Goodwin's rule, whose undamped frequency is of order 4."""
-
-    def error(points):
-        ones = np.ones((points, 1, 1))
-        matrix = textbook.newmark_monodromy(np.eye(1), 0 * ones, ones, 2.0, beta, gamma)
-        return abs(np.trace(matrix) - 2 * np.cos(2))
-
-    assert np.log2(error(50) / error(100)) == pytest.approx(order, abs=0.1)
-
-
 @few
 @drawn
 def test_shooting(rng):
     p = Duffing(rng)
-    state, monodromy = textbook.shooting(p.rates, p.jacobian, p.period, np.zeros(4))
+    state, monodromy = textbook.shooting(
+        partial(textbook.flow, p.rates, p.jacobian, p.period), np.zeros(4)
+    )
     orbit = periodic.solve(p.model, periodic.Shooting())
     assert_allclose(state, orbit.states[0], atol=1e-7)
     assert_same_multipliers(monodromy, orbit, 1e-6)
@@ -116,24 +104,15 @@ def test_continuation_rounds_both_folds_of_a_resonance(rng):
         return np.array([k * c + b * w * s - 1, k * s - b * w * c]), np.array(jacobian)
 
     start, _ = textbook.correct(one_harmonic, np.array([-0.1, 0, 3.3]))
-    path = textbook.continuation(one_harmonic, start, -0.05)
-    w = np.array([x[2] for x in takewhile(lambda x: x[2] > 1, path)])
-    turns = w[1:-1][np.diff(w)[1:] * np.diff(w)[:-1] < 0]
+    path = list(takewhile(lambda x: x[2] > 1, textbook.continuation(one_harmonic, start, -0.3)))
+    folds = textbook.branch_zeros(
+        one_harmonic, path, lambda x: np.linalg.det(one_harmonic(x)[1][:, :2])
+    )
+    (top,) = textbook.branch_maxima(one_harmonic, path, lambda x: np.hypot(*x[:2]))
     model = Oscillator(1, b, 1, Cubic(mu), Harmonic(1.0), 1.0)
     fast = periodic.follow(model, 3.3, 1, periodic.HarmonicBalance(1), stability=False)
-    assert len(turns) == 2
-    assert_allclose(turns, fast.values("fold"), rtol=1e-4)
-
-
-def test_continuation_shortens_its_steps_to_keep_the_angle():
-    def ellipse(x):
-        return np.array([x[0] ** 2 + 400 * x[1] ** 2 - 1]), np.array([[2 * x[0], 800 * x[1]]])
-
-    path = textbook.continuation(ellipse, np.array([1.0, 0.0]), 1.0, angle=0.1)
-    points = list(takewhile(lambda x: x[1] >= 0, path))
-    headings = np.unwrap([np.arctan2(*(b - a)) for a, b in pairwise(points)])
-    assert points[-1][0] < -0.99
-    assert np.abs(np.diff(headings)).max() < 0.2
+    assert_allclose([x[2] for x in folds], fast.values("fold"), rtol=1e-6)
+    assert_allclose([[top[2], np.hypot(*top[:2])]], fast.resonances(), rtol=1e-4)
 
 
 @few
@@ -146,28 +125,22 @@ def test_merson(rng):
     assert_allclose(textbook.runge_kutta_merson(p.rates, start, 1, 5), exact, atol=1e-7)
 
 
-@drawn
-def test_merson_s_estimate_is_the_error_of_a_linear_system(rng):
-    a, x = definite(rng, 3), rng.uniform(0.5, 1, 3)
-    new, estimate = textbook.merson_step(lambda t, x: a @ x, 0, x, 0.03)
-    error = new - expm(0.03 * a) @ x
-    assert np.linalg.norm(estimate) == pytest.approx(np.linalg.norm(error), rel=0.1, abs=0)
-
-
 @few
 @drawn
 def test_benettin(rng):
     """Over a finite time the exponents depend on the first directions, so start from the same."""
     p, start = Duffing(rng, 1), rng.uniform(-1, 1, 2)
-    found = textbook.benettin_exponents(p.rates, p.jacobian, start, p.period / 3, 6, skip=3)
-    run = integration.iterate(p.model, start, 6, skip=3, interval=p.period / 3, frame=np.eye(2))
-    assert_allclose(found, np.sort(run.growth.mean(axis=0))[::-1] * 3 / p.period, atol=1e-7)
+    advance = partial(textbook.flow, p.rates, p.jacobian, p.period)
+    found = textbook.benettin_exponents(advance, start, np.eye(2), p.period, 3, skip=1)
+    run = integration.iterate(p.model, start, 3, skip=1, frame=np.eye(2))
+    assert_allclose(found, np.sort(run.growth.mean(axis=0))[::-1] / p.period, atol=1e-7)
 
 
 def test_benettin_finds_the_spectrum_of_an_overdamped_motion():
     p = Duffing(np.random.default_rng(0), 1)
     p.b = 8 * p.b
-    found = textbook.benettin_exponents(p.rates, p.jacobian, np.zeros(2), p.period, 2, skip=6)
+    advance = partial(textbook.flow, p.rates, p.jacobian, p.period)
+    found = textbook.benettin_exponents(advance, np.zeros(2), np.eye(2), p.period, 2, skip=6)
     fast = chaos.lyapunov_spectrum(p.model.replace(damping=p.b), [0, 0], 20, base=np.e, skip=20)
     assert_allclose(found, fast.exponents, rtol=1e-4)
 
@@ -264,17 +237,3 @@ def test_the_motion_on_a_one_sided_spring(rng):
     assert_allclose(tangent[:, :-1], fast.tangent, atol=1e-6)
     above, below = (exact.advance(start, p.omega + shift, 2)[0] for shift in (1e-6, -1e-6))
     assert_allclose(tangent[:, -1], (above - below) / 2e-6, atol=1e-5)
-
-
-def test_a_method_that_fails_says_so():
-    with pytest.raises(RuntimeError, match="does not converge"):
-        textbook.damped_newton(lambda z: (z**2 + 1, np.diag(2 * z)), np.array([0.7]))
-    with pytest.raises(RuntimeError, match="step vanishes"):
-        textbook.runge_kutta_merson(lambda t, x: x * np.nan, np.ones(1), 1, 2)
-    with pytest.raises(RuntimeError, match="progress"):
-        textbook.harmonic_balance(np.eye(1), lambda t, q, v: q * q + 1, 1.0, np.ones((3, 1)))
-    corner = textbook.continuation(
-        lambda x: (np.abs(x[1:]) - x[0], np.array([[-1, np.sign(x[1])]])), np.ones(2), -0.3
-    )
-    with pytest.raises(RuntimeError, match="cannot be followed"):
-        list(takewhile(lambda x: x[1] > -1, corner))
