@@ -22,9 +22,9 @@ def harmonic(alpha: float, xi: float) -> periodic.Branch:
 
 
 @lru_cache(maxsize=16)
-def doubled(flip: periodic.Bifurcation) -> periodic.Branch:
-    """The branch of twice the period that leaves a flip."""
-    return periodic.switch(flip, steps=_supports.long_steps())
+def doubled(flip: periodic.Bifurcation, stability: bool = True) -> periodic.Branch:
+    """The branch of twice the period that leaves a flip. Its folds need no ``stability``."""
+    return periodic.switch(flip, steps=_supports.long_steps(), stability=stability)
 
 
 @lru_cache(maxsize=8)

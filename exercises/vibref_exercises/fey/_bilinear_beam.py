@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from vibref import ConvergenceError, InputError, oscillators, periodic
+from vibref_exercises._roots import roots_between
 from vibref_exercises.fey import _direct
 from vibref_exercises.fey._branches import beam_family
 
@@ -38,8 +40,15 @@ def pieced(stiffness: float) -> _direct.PeriodMap:
 
 
 def highest_by_pieces(kind: str, stiffness: float, low_hz: float, high_hz: float) -> float:
-    """The frequency of `highest`, by the textbook methods."""
-    branch = _direct.Shot(pieced(stiffness), high_hz, step=np.log(high_hz / low_hz) / 2)
-    for point in branch.find(kind, branch.to(low_hz)):
-        return branch.hz(point)
+    """The frequency of `highest`, by shooting at one frequency after another."""
+    motion, state = pieced(stiffness), None
+
+    def test(hz: float) -> float:
+        nonlocal state
+        state, monodromy = motion.periodic(hz, state)
+        return _direct.TESTS[kind](monodromy)
+
+    for (above, a), (below, b) in pairwise((f, test(f)) for f in np.linspace(high_hz, low_hz, 41)):
+        if a * b <= 0:
+            return float(roots_between(test, [below, above])[0])
     raise ConvergenceError(f"there is no {kind} from {low_hz} to {high_hz} Hz")

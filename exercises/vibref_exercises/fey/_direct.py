@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice, pairwise, takewhile
 from typing import Any
 
@@ -94,9 +95,7 @@ class Branch:
 
     def find(self, kind: str, path: Iterable[Array]) -> Iterator[Array]:
         """The bifurcations of a kind in TESTS, in the order of travel."""
-        return textbook.branch_zeros(
-            self.equations, path, lambda x: self.test(kind, x), self.precision
-        )
+        return textbook.branch_zeros(self.equations, path, partial(self.test, kind), self.precision)
 
     def at(self, hz: float, path: Iterable[Array]) -> Iterator[Array]:
         """The solutions at a frequency, in the order of travel."""
@@ -121,21 +120,29 @@ class PeriodMap:
     def __init__(
         self, family: Family, method: str, *, symmetric: bool = False, tolerance: float = 1e-11
     ) -> None:
-        self.family, self.symmetric, self.tolerance, model = family, symmetric, tolerance, family(1)
+        self.family, self.tolerance, model = family, tolerance, family(1)
+        self.turn, self.sign = (0.5, -1) if symmetric else (1, 1)
         self.exact = exact(model) if method == "pieces" else None
         self.method = "dop853" if self.exact else method  # for transients and peaks
         zero = 0 * model.mass
         self.energy = np.linalg.cholesky(np.block([[model.stiffness, zero], [zero, model.mass]])).T
 
-    def __call__(self, state: Array, hz: float, periods: int = 1) -> tuple[Array, Array, Array]:
+    def __call__(self, state: Array, hz: float, periods: int = 1) -> tuple[Array, Array]:
+        """The last state, and its derivative by the first."""
+        if self.exact:
+            end, tangent = self.exact.advance(state, 2 * np.pi * hz, periods)
+            return end, tangent[:, :-1]
+        run = self.run(state, hz, [0, periods * self.turn], tangent=True)
+        return self.sign**periods * run.states[-1], self.sign**periods * np.asarray(run.tangent)
+
+    def linearised(self, state: Array, hz: float, periods: int) -> tuple[Array, Array, Array]:
         """The last state, and its derivatives by the first state and by the frequency."""
         if self.exact:
             end, tangent = self.exact.advance(state, 2 * np.pi * hz, periods)
             return end, tangent[:, :-1], 2 * np.pi * tangent[:, -1]
-        turns, sign = (periods / 2, (-1) ** periods) if self.symmetric else (periods, 1)
-        run, shift = self.run(state, hz, [0, turns], tangent=True), hz * self.tolerance**0.5
-        by_hz = (self.run(state, hz + shift, [0, turns]).states[-1] - run.states[-1]) / shift
-        return sign * run.states[-1], sign * np.asarray(run.tangent), sign * by_hz
+        (end, tangent), shift = self(state, hz, periods), hz * self.tolerance**0.5
+        shifted = self.run(state, hz + shift, [0, periods * self.turn]).states[-1]
+        return end, tangent, (self.sign**periods * shifted - end) / shift
 
     def run(self, state: Array, hz: float, turns: ArrayLike, **more: Any) -> integration.Trajectory:
         """The motion at times that are counted in periods of the load."""
@@ -152,9 +159,9 @@ class PeriodMap:
     def periodic(
         self, hz: float, guess: Array | None = None, periods: int = 1
     ) -> tuple[Array, Array]:
-        """The state and the monodromy matrix of the solution near a guess."""
+        """The state and the monodromy matrix of the solution near a guess or the `rough_state`."""
         start = rough_state(self.family(hz), 2 * np.pi * hz) if guess is None else guess
-        return textbook.shooting(lambda state: self(state, hz, periods)[:2], start)
+        return textbook.shooting(lambda state: self(state, hz, periods), start)
 
     def change(self, state: Array, hz: float, periods: int) -> Array:
         """The change of a state in some periods, relative to its size in the energy norm."""
@@ -185,17 +192,15 @@ class Shot(Branch):
         step: float = 0.4,
         state: Array | None = None,
     ) -> None:
-        """Without a state, a harmonic solution is sought from rest, and a subharmonic settles."""
+        """Without a state, the map finds its own harmonic solution or settled subharmonic."""
         self.map, self.periods, self.inverse = period_map, periods, np.linalg.inv(period_map.energy)
         if state is None:
             state = period_map.settled(hz, periods) if periods > 1 else period_map.periodic(hz)[0]
         super().__init__(hz, period_map.energy @ state, step)
 
     def balance(self, z: Array, hz: float) -> tuple[Array, Array, Array]:
-        (end, by_state, by_hz), scale = (
-            self.map(self.inverse @ z, hz, self.periods),
-            self.map.energy,
-        )
+        end, by_state, by_hz = self.map.linearised(self.inverse @ z, hz, self.periods)
+        scale = self.map.energy
         return scale @ end - z, scale @ by_state @ self.inverse - np.eye(len(z)), scale @ by_hz
 
     def state(self, x: Array) -> Array:

@@ -60,9 +60,9 @@ def third_island(mu: float, xi: float, scheme: _supports.Scheme | None = None) -
     return _supports.island(_supports.supported_beam(1, xi, mu=mu), hz, orbit)
 
 
-def symmetric_map(mu: float, xi: float) -> _direct.PeriodMap:
+def symmetric_map(mu: float, xi: float, method: str = "taylor") -> _direct.PeriodMap:
     """The map over half periods, for the second routes."""
-    return _direct.PeriodMap(_supports.supported_beam(1, xi, mu=mu), "dop853", symmetric=True)
+    return _direct.PeriodMap(_supports.supported_beam(1, xi, mu=mu), method, symmetric=True)
 
 
 def third_by_shooting(mu: float, xi: float) -> tuple[_direct.Shot, list[Array], list[float]]:

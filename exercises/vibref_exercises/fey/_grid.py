@@ -16,14 +16,22 @@ from vibref_exercises.fey._supports import Family
 HOW = "the same difference equations through the beam's flexibility, with a path of their own"
 
 
-def flexibility(model: oscillators.Oscillator, step: float, points: int, order: int = 2) -> Array:
-    """The response of y to a unit force on y, for each harmonic of a grid with this step in s."""
+def dynamic_stiffness(
+    model: oscillators.Oscillator, step: float, points: int, order: int | None
+) -> Array:
+    """K + iΩB − Ω²M at each harmonic of a grid, by differences of an order or else exactly."""
     x = 2 * np.pi * np.fft.rfftfreq(points)[:, None, None]
-    first, second = 1j * np.sin(x), -4 * np.sin(x / 2) ** 2
+    first, second = (1j * np.sin(x), -4 * np.sin(x / 2) ** 2) if order else (1j * x, -(x**2))
     if order == 4:
         first, second = first * (1 - second / 6), second * (1 - second / 12)
-    matrices = model.stiffness + first / step * model.damping + second / step**2 * model.mass
-    return np.asarray(np.linalg.solve(matrices, np.eye(model.size, 1))[:, 0, 0])
+    return np.asarray(
+        model.stiffness + first / step * model.damping + second / step**2 * model.mass
+    )
+
+
+def flexibility(model: oscillators.Oscillator, step: float, points: int, order: int) -> Array:
+    """The response of y to a unit force on y, for each harmonic of a grid with this step in s."""
+    return np.linalg.inv(dynamic_stiffness(model, step, points, order))[:, 0, 0]
 
 
 def forces(model: oscillators.Oscillator, y: Array, periods: int = 1) -> tuple[Array, Array]:

@@ -92,7 +92,9 @@ def solve(mu_p: float, xi: float) -> Answer:
         "peak_hz": np.sort(maxima[maxima[:, 1].argsort()[-2:], 0]),
         "flip_hz": _supports.places(flips),
         "criticality": _supports.criticality(flips),
-        "half_fold_hz": _supports.outermost(_bilinear.doubled(flips[1]), "fold")[1].parameter,
+        "half_fold_hz": _supports.outermost(_bilinear.doubled(flips[1], stability=False), "fold")[
+            1
+        ].parameter,
     }
 
 
@@ -108,6 +110,7 @@ def shot(mu_p: float, xi: float, method: str, tolerance: float) -> tuple[_direct
     """The harmonic branch by the textbook methods, and its first two flips."""
     family = _supports.supported_beam(4, xi, mu_p=mu_p)
     branch = _direct.Shot(_direct.PeriodMap(family, method, tolerance=tolerance), 35)
+    branch.precision = 100 * tolerance  # below that, the search would chase the integrator's noise
     return branch, list(islice(branch.find("flip", branch.to(10)), 2))
 
 

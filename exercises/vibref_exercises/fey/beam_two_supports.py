@@ -105,7 +105,8 @@ def ratio(xi: float, hz: float) -> float:
     """The peak with eight dof over that with four. The guess has the further modes at rest."""
     four = branches(xi)[0].at(hz)[0]
     guess = np.pad(four.displacement, [(0, 0), (0, 4)])
-    return periodic.solve(family(xi, 8)(hz), periodic.Shooting(), guess=guess).peak() / four.peak()
+    scheme = periodic.Shooting(tolerance=1e-9)  # the ratio is asked to four digits
+    return periodic.solve(family(xi, 8)(hz), scheme, guess=guess).peak() / four.peak()
 
 
 @exercise.model

@@ -55,7 +55,8 @@ def halves(alpha: float, xi: float) -> list[periodic.Branch]:
 
 
 def half_folds(alpha: float, xi: float) -> list[periodic.Bifurcation]:
-    return [fold for branch in halves(alpha, xi) for fold in branch.find("fold")]
+    branches = (_bilinear.doubled(flip, stability=False) for flip in flips(alpha, xi)[::2])
+    return [fold for branch in branches for fold in branch.find("fold")]
 
 
 def third_peaks(alpha: float, xi: float) -> list[tuple[float, periodic.Orbit]]:

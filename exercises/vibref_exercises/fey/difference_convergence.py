@@ -38,7 +38,7 @@ from vibref_exercises import (
     Tolerance,
 )
 from vibref_exercises._statements import stated
-from vibref_exercises.fey import _direct, _sketches, _texts
+from vibref_exercises.fey import _direct, _grid, _sketches, _texts
 from vibref_exercises.fey._hardening_beam import STABILITY, odd_harmonics, short_beam, word
 
 METHODS = ("order 2", "deferred correction", "order 4")
@@ -158,21 +158,12 @@ def by_receptances(points: int, dof: int, cubic: float) -> Answer:
     model = short_beam(dof, cubic)(8)
 
     def solved(n: int, order: int | None) -> list[Array]:
-        """y, and y less its estimated error. A stencil multiplies each harmonic by a number."""
-        x, h = 2 * np.pi * np.fft.fftfreq(n)[:, None, None], 1 / (8 * n)
-        first, second = 1j * np.sin(x), 2 * np.cos(x) - 2
-        d1, d2 = {
-            2: (first, second),
-            4: (first * (1 - second / 6), second * (1 - second / 12)),
-            None: (1j * x, -(x**2)),
-        }[order]
-        flexibility = np.linalg.inv(
-            model.stiffness + model.damping * d1 / h + model.mass * d2 / h**2
-        )
-        local = model.damping * first * second / (6 * h) + model.mass * second**2 / (12 * h**2)
-        green, defect = (
-            circulant(np.fft.ifft(matrices[:, 0, 0]).real)
-            for matrices in (flexibility, flexibility @ local @ flexibility)
+        """y, and y less its estimated error."""
+        second, fourth = (_grid.dynamic_stiffness(model, 1 / (8 * n), n, k) for k in (2, 4))
+        flexibility = np.linalg.inv(_grid.dynamic_stiffness(model, 1 / (8 * n), n, order))
+        green, defect = (  # the estimated local error is what separates the two orders
+            circulant(np.fft.irfft(matrices[:, 0, 0], n))
+            for matrices in (flexibility, flexibility @ (second - fourth) @ flexibility)
         )
         load = 15 * np.cos(2 * np.pi * np.arange(n) / n)
 

@@ -85,8 +85,8 @@ def solve(mu: float, xi: float) -> Answer:
 
 @exercise.second_route(_direct.INTEGRATED)
 def by_half_periods(mu: float, xi: float) -> Answer:
-    natural, motion = _supports.natural_hz(), _duffing.symmetric_map(mu, xi)
-    branch = _direct.Shot(motion, natural * (0.6 + mu**0.25 / 2), step=0.1)
+    natural, motion = _supports.natural_hz(), _duffing.symmetric_map(mu, xi, "dop853")
+    branch = _direct.Shot(motion, natural * (0.6 + mu**0.25 / 4), step=0.1)
     path = list(branch.to(0.49 * natural))
     # The interval may be shorter than a step, so its middle joins the path.
     middle = next(textbook.branch_maxima(branch.equations, path, lambda x: -branch.test("flip", x)))
