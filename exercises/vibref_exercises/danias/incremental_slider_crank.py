@@ -104,9 +104,8 @@ def turn(step: float, positions: dict[str, Array]) -> tuple[float, float]:
         )
     last = int(np.argmax(angle >= 2 * np.pi))
     fraction = (2 * np.pi - angle[last]) / (angle[last - 1] - angle[last])
-    return step * (last - fraction), float(
-        abs(pin[last]) + fraction * (abs(pin[last - 1]) - abs(pin[last]))
-    )
+    length = abs(pin[last]) + fraction * (abs(pin[last - 1]) - abs(pin[last]))
+    return step * (last - fraction), float(length)
 
 
 @exercise.model

@@ -24,9 +24,8 @@ def dynamic_stiffness(
     first, second = (1j * np.sin(x), -4 * np.sin(x / 2) ** 2) if order else (1j * x, -(x**2))
     if order == 4:
         first, second = first * (1 - second / 6), second * (1 - second / 12)
-    return np.asarray(
-        model.stiffness + first / step * model.damping + second / step**2 * model.mass
-    )
+    first, second = first / step, second / step**2
+    return np.asarray(model.stiffness + first * model.damping + second * model.mass)
 
 
 def flexibility(model: oscillators.Oscillator, step: float, points: int, order: int) -> Array:
@@ -66,9 +65,8 @@ class Grid(Branch):
 
         model, n = self.family(hz), len(z)
         force, stiffness = forces(model, z, self.periods)
-        spectra = [
-            flexibility(model, self.periods / (n * f), n, self.order) for f in (hz, hz + 1e-7)
-        ]
+        steps = self.periods / (n * hz), self.periods / (n * (hz + 1e-7))
+        spectra = [flexibility(model, step, n, self.order) for step in steps]
         response, shifted = np.fft.irfft(spectra * np.fft.rfft(force), n)
         jacobian = circulant(np.fft.irfft(spectra[0], n)) * stiffness
         jacobian[np.diag_indices(n)] += 1

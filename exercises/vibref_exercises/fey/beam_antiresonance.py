@@ -58,10 +58,8 @@ def solve(dof: int, hz: float, damping: float) -> Answer:
 
 @exercise.second_route("textbook shooting, and the lowest natural frequency with y held")
 def by_holding_the_end(dof: int, hz: float, damping: float) -> Answer:
-    beam, motion = (
-        half_beam(1.5, dof),
-        _direct.PeriodMap(long_beam(dof, damping), "taylor", symmetric=True),
-    )
+    beam = half_beam(1.5, dof)
+    motion = _direct.PeriodMap(long_beam(dof, damping), "taylor", symmetric=True)
     squares = np.linalg.eigvals(np.linalg.solve(beam.mass[1:, 1:], beam.stiffness[1:, 1:]))
     return {
         "amplitude": motion.peak(motion.periodic(hz)[0], hz),

@@ -91,9 +91,8 @@ def model(cubic: float, damping: float) -> Model[oscillators.Oscillator]:
 
 @exercise.second_route(_direct.INTEGRATED)
 def by_shooting(cubic: float, damping: float) -> Answer:
-    branch = _direct.Shot(
-        _direct.PeriodMap(short_beam(5, cubic, damping), "taylor", symmetric=True), 9.9
-    )
+    motion = _direct.PeriodMap(short_beam(5, cubic, damping), "taylor", symmetric=True)
+    branch = _direct.Shot(motion, 9.9)
     path = list(branch.to(7))
     folds = list(branch.find("fold", path))
     three = list(branch.at(sum(branch.places(folds)) / 2, path))

@@ -82,9 +82,8 @@ def solve(dof: int, hz: float) -> Answer:
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(dof: int, hz: float) -> Answer:
-    grid = _grid.Grid(
-        _family(dof), 6, np.zeros(POINTS // 4), step=0.2, order=4
-    )  # only to climb the branch
+    # A coarse grid climbs the main resonance, and the fine one takes over near the frequency.
+    grid = _grid.Grid(_family(dof), 6, np.zeros(POINTS // 4), step=0.2, order=4)
     *_, near, _ = grid.to(hz - 0.1)
     refined = 4 * np.fft.irfft(np.fft.rfft(grid.motion(near)), POINTS)
     grid = _grid.Grid(_family(dof), grid.hz(near), refined, step=0.02, order=4)

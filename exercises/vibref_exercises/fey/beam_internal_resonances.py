@@ -107,14 +107,9 @@ def climb_by_flexibility(mu: float, xi: float, order: int) -> list[float]:
     def height(x: Array) -> float:
         return float(np.abs(np.fft.irfft(np.fft.rfft(grid.motion(x)), 32 * 320)).max())
 
-    grid, windows = (
-        _grid.Grid(
-            _supports.supported_beam(4, xi, mu=mu), 8, np.zeros(320), step=0.05, order=order
-        ),
-        ranges(),
-    )
-    path = grid.to(windows.max())
-    tops = list(textbook.branch_maxima(grid.equations, path, height))
+    family, windows = _supports.supported_beam(4, xi, mu=mu), ranges()
+    grid = _grid.Grid(family, 8, np.zeros(320), step=0.05, order=order)
+    tops = list(textbook.branch_maxima(grid.equations, grid.to(windows.max()), height))
     within = ([top for top in tops if low < grid.hz(top) < high] for low, high in windows)
     return [grid.hz(max(some, key=height)) for some in within]
 

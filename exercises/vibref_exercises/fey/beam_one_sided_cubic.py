@@ -84,26 +84,25 @@ def harmonic(mu_p: float, xi: float) -> periodic.Branch:
     return periodic.follow(family, 35, 10, periodic.Shooting(), steps=_supports.long_steps())
 
 
-@exercise.solution
-def solve(mu_p: float, xi: float) -> Answer:
-    branch = harmonic(mu_p, xi)
-    maxima, flips = branch.resonances(), _supports.first(branch, "flip", count=2)[::-1]
-    return {
-        "peak_hz": np.sort(maxima[maxima[:, 1].argsort()[-2:], 0]),
-        "flip_hz": _supports.places(flips),
-        "criticality": _supports.criticality(flips),
-        "half_fold_hz": _supports.outermost(_bilinear.doubled(flips[1], stability=False), "fold")[
-            1
-        ].parameter,
-    }
-
-
 @exercise.model
 def model(mu_p: float, xi: float) -> Model[oscillators.Oscillator]:
     return Model(
         _supports.supported_beam(4, xi, mu_p=mu_p)(35),
         {"flip_hz": _models.bifurcations("flip", 35, 10, take=2)},
     )
+
+
+@exercise.solution
+def solve(mu_p: float, xi: float) -> Answer:
+    branch = harmonic(mu_p, xi)
+    maxima, flips = branch.resonances(), _supports.first(branch, "flip", count=2)[::-1]
+    half = _bilinear.doubled(flips[1], stability=False)
+    return {
+        "peak_hz": np.sort(maxima[maxima[:, 1].argsort()[-2:], 0]),
+        "flip_hz": _supports.places(flips),
+        "criticality": _supports.criticality(flips),
+        "half_fold_hz": _supports.outermost(half, "fold")[1].parameter,
+    }
 
 
 def shot(mu_p: float, xi: float, method: str, tolerance: float) -> tuple[_direct.Shot, list[Array]]:

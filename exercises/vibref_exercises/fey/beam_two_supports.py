@@ -128,10 +128,10 @@ def by_shooting(xi: float) -> Answer:
     four, eight = (_direct.PeriodMap(family(xi, dof), "taylor") for dof in (4, 8))
     harmonic, third = _direct.Shot(four, 50.5), _direct.Shot(four, 39, 3, step=0.15)
     path = list(harmonic.to(9))
-    folds, flips = list(islice(harmonic.find("fold", path), 2)), list(harmonic.find("flip", path))
-    above = [x for x in flips if harmonic.hz(x) > harmonic.hz(folds[0])]
-    ends = [flips[len(above)], flips[-1]]
-    half = harmonic.doubled(above[-1])
+    foot, tip, *_ = np.flatnonzero(np.diff(np.diff([harmonic.hz(x) for x in path]) > 0)) + 1
+    parts = path[foot::-1], path[tip:], path[::-1]  # the first flip of each is wanted
+    above, *ends = (next(harmonic.find("flip", part)) for part in parts)
+    folds, half = islice(harmonic.find("fold", path[foot - 1 :]), 2), harmonic.doubled(above)
 
     def peak_ratio(hz: float) -> float:
         state = harmonic.state(next(harmonic.at(hz, path)))

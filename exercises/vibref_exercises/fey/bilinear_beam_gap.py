@@ -94,9 +94,8 @@ def by_pieces(xi: float) -> Answer:
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(xi: float) -> Answer:
-    grid = _grid.Grid(
-        _supports.supported_beam(4, xi, alpha=6), RIGHT, np.zeros(800), step=0.05, periods=2
-    )
+    family = _supports.supported_beam(4, xi, alpha=6)
+    grid = _grid.Grid(family, RIGHT, np.zeros(800), step=0.05, periods=2)
     lowest = next(textbook.branch_maxima(grid.equations, grid.path(-1), lambda x: -grid.hz(x)))
     return {"grid_right_fold_hz": grid.hz(lowest)}
 

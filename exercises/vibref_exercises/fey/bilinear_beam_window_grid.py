@@ -79,11 +79,8 @@ def solve(start_hz: float) -> Answer:
 
 @exercise.second_route(_grid.HOW)
 def by_flexibility(start_hz: float) -> Answer:
-    grid = _grid.Grid(
-        _supports.supported_beam(4, 0.01, alpha=6), start_hz, np.zeros(800), 0.004, periods=2
-    )
-    low, (high, again) = (
-        next(grid.find("any", grid.path(-3))),
-        islice(grid.find("any", grid.path(1)), 2),
-    )
+    family = _supports.supported_beam(4, 0.01, alpha=6)
+    grid = _grid.Grid(family, start_hz, np.zeros(800), step=0.004, periods=2)
+    low = next(grid.find("any", grid.path(-3)))
+    high, again = islice(grid.find("any", grid.path(1)), 2)
     return {"lost_hz": grid.places([low, high]), "regained_hz": grid.hz(again)}

@@ -59,9 +59,8 @@ FOLD_MARKERS = {0.0001: "s", 0.0003: "^", 0.001: "v", 0.003: "D"}
 def pitchforks(mu: float, xi: float) -> list[periodic.Bifurcation]:
     """The first two below the main resonance, ascending."""
     family, natural = _supports.supported_beam(1, xi, mu=mu), _supports.natural_hz()
-    branch = periodic.follow(
-        family, natural * (0.6 + mu**0.25 / 2), 0.49 * natural, periodic.Shooting()
-    )
+    start = natural * (0.6 + mu**0.25 / 2)
+    branch = periodic.follow(family, start, 0.49 * natural, periodic.Shooting())
     return _supports.first(branch, "symmetry-breaking", count=2)[::-1]
 
 

@@ -90,13 +90,10 @@ def by_dense_bases(cutoff_hz: float, second_moment: float) -> Answer:
     ways: list[dict[int, Array]] = [{}, {}, {}]
     for part in (1, 2):
         mass, stiffness = _frame.dense(part, moment=second_moment)
-        boundary, free = (
-            _frame.boundary(part),
-            _frame.textbook_basis(part, cutoff_hz, second_moment),
-        )
+        boundary = _frame.boundary(part)
+        ways[0][part] = free = _frame.textbook_basis(part, cutoff_hz, second_moment)
         held = (np.delete(np.delete(a, boundary, 0), boundary, 1) for a in (mass, stiffness))
         counts = free.shape[1] - len(boundary), sum(_frame.all_modes(*held)[0] < cutoff_hz)
-        ways[0][part] = free
         for way, kept in zip(ways[1:], counts, strict=True):
             way[part] = textbook.craig_bampton(mass, stiffness, boundary, kept)
     original = _frame.all_modes(*_frame.dense(1, 2, moment=second_moment))[0]

@@ -117,10 +117,8 @@ def rod_models(frequency_ratio: float) -> tuple[Answer, Amplitudes]:
 
     def amplitudes(x: Array, derivative: int) -> Array:
         first, second, _ = modal[:, None] * modes.shapes(x, derivative)
-        rest, amplification = residual(x, derivative), 1 / (1 - (frequency / artificial) ** 2)
-        return np.array(
-            [exact(x, derivative), first + second, first + rest, first + amplification * rest]
-        )
+        rest, factor = residual(x, derivative), 1 / (1 - (frequency / artificial) ** 2)
+        return np.array([exact(x, derivative), first + second, first + rest, first + factor * rest])
 
     spectrum = {
         "wavenumbers": modes.frequencies,
