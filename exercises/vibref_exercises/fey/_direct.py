@@ -121,7 +121,8 @@ class PeriodMap:
         self, family: Family, method: str, *, symmetric: bool = False, tolerance: float = 1e-11
     ) -> None:
         self.family, self.tolerance, model = family, tolerance, family(1)
-        self.turn, self.sign = (0.5, -1) if symmetric else (1, 1)
+        self.turn = 0.5 if symmetric else 1.0  # in periods of the load
+        self.sign = -1 if symmetric else 1
         self.exact = exact(model) if method == "pieces" else None
         self.method = "dop853" if self.exact else method  # for transients and peaks
         zero = 0 * model.mass

@@ -30,7 +30,7 @@ def dynamic_stiffness(
 
 def flexibility(model: oscillators.Oscillator, step: float, points: int, order: int) -> Array:
     """The response of y to a unit force on y, for each harmonic of a grid with this step in s."""
-    return np.linalg.inv(dynamic_stiffness(model, step, points, order))[:, 0, 0]
+    return np.asarray(np.linalg.inv(dynamic_stiffness(model, step, points, order))[:, 0, 0])
 
 
 def forces(model: oscillators.Oscillator, y: Array, periods: int = 1) -> tuple[Array, Array]:
