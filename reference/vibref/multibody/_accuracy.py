@@ -20,6 +20,7 @@ from vibref.multibody._motion import Motion
 
 RIGID_MODE = 1e-13  # a squared frequency below this fraction of the highest is a rounded zero
 DAMPING_ERROR = 0.1  # the part of a stress that may be damped out without a warning
+PARTICIPATION = 0.1  # the part of a damped mode's energy by which it belongs to an undamped one
 SMALL_STRESS = 0.1  # a stress is judged as if it were at least this part of the largest one
 ROUNDING_ERROR = 1e-3  # the part of a stress, or of the motion, that rounding may spoil
 
@@ -38,20 +39,36 @@ class ElasticModes:
             strains[model.constrained] = 0.0
             squares, shapes = eigh(strains.T @ model.stiffness @ strains, inertia)
             strains = strains @ shapes
-        damping = np.sum(strains * (model.damping @ strains), axis=0)
+        damping = strains.T @ model.damping @ strains
         elastic = squares > RIGID_MODE * squares.max(initial=0.0)
         frequencies, count = np.sqrt(squares[elastic]), len(model.times)
-        self.fastest = float(np.r_[0.0, frequencies, damping].max())
+        self.fastest = float(np.r_[0.0, frequencies, np.diag(damping)].max())
         self.stresses = model.stiffness @ strains[:, elastic]
         self.arrays = Modes(
             frequencies=frequencies,
-            decay_rates=damping[elastic] / 2,
+            decay_rates=_decay_rates(np.sqrt(squares * elastic), damping)[elastic],
             projection=(self.stresses / frequencies**2).T.copy(),
             jumps=np.zeros((2, len(model.strains))),
             dissipated=np.zeros(len(frequencies)),
             dissipated_by=np.zeros((count, len(frequencies))),
             step_at=np.zeros(count),
         )
+
+
+def _decay_rates(frequencies: Array, damping: Array) -> Array:
+    """Return the slowest rate at which a vibration of each mode decays, given the modal damping.
+
+    A strong damper can lock, and then damps far less than its diagonal entry suggests. So where the
+    damping couples the modes, the eigenvalues of the damped system decide.
+    """
+    rates, n = np.diag(damping) / 2, len(damping)
+    if np.abs(damping - np.diag(2 * rates)).max(initial=0.0) <= 1e-9 * rates.max(initial=0.0):
+        return rates
+    omega = np.diag(frequencies)  # the state is (ωq, q'), whose squares are energies
+    roots, vectors = np.linalg.eig(np.block([[0 * omega, omega], [-omega, -damping]]))
+    energies = np.abs(vectors[:n]) ** 2 + np.abs(vectors[n:]) ** 2
+    belongs = (energies > PARTICIPATION) & (roots.imag > 0)
+    return np.asarray(np.minimum(rates, np.where(belongs, np.abs(roots.real), np.inf).min(axis=1)))
 
 
 def warn_of_hidden_errors(

@@ -88,10 +88,38 @@ def test_a_vibration_that_has_died_out_leaves_the_static_stress(decay, onset):
     assert_allclose(stress[1:], 7 * (TIMES[1:] > onset), atol=0.1)
 
 
+@pytest.mark.parametrize(
+    ("damping", "amplitude"), [(3e4, 0), (2e7, 7 * np.exp(-16.9 * 0.042)), (1e11, 7)]
+)
+def test_a_damper_that_locks_damps_little(damping, amplitude):
+    """Locked to the mass, another one makes ω = 1e4. The decay rate is then (9 ω)² / 24 c."""
+    model = sprung_mass(lambda t: 7.0 * (t > 1.608))
+    model.node("other", (3, 0), fixed="y", mass=9)
+    model.spring("dashpot", "m", "other", damping=damping)
+    if amplitude:
+        assert 0.5 < reported(model)[-1] / amplitude < 1.1  # the undamped mode has twice that ω
+    else:
+        mb.simulate(model, TIMES, rates=FREE_FLIGHT)
+
+
 def test_a_stiff_damper_takes_a_sudden_load_at_once():
     model = sprung_mass(lambda t: 7.0 * (t > 1.635), omega=0, decay=1e7)
     stress = mb.simulate(model, TIMES, rates=FREE_FLIGHT).stress("coil.extension")
     assert_allclose(stress, 7 * (TIMES > 1.635), atol=0.05)
+
+
+@pytest.mark.parametrize(("metre", "kilogram"), [(1e-5, 1e-9), (1e4, 1e3)])
+def test_the_warning_names_the_link_that_is_worst_off_in_any_units(metre, kilogram):
+    model, newton = mb.Mechanism(), kilogram * metre
+    model.node("ball", (0, 3 * metre), mass=kilogram)
+    for name, omega, jump, ramp in [("small", 3e4, 7, 0), ("large", 2e4, 11, 30)]:
+        model.node(name, (0, 0), fixed="y", mass=2 * kilogram)
+        model.support(f"{name} mount", name, (1, 0), mb.Elastic(2 * kilogram * omega**2))
+        model.force(name, (1, 0), mb.steady(ramp * newton, jump * newton))
+    with pytest.warns(AccuracyWarning, match=r"3e\+04 rad/s .* stress of small mount") as caught:
+        mb.simulate(model, [0, 1, 2], rates={"ball.y": metre})
+    stress = float(re.search(r"about (\S+)", str(caught[0].message))[1])
+    assert stress == pytest.approx(7 * newton, rel=0.12)
 
 
 def test_a_vibration_counts_from_a_tenth_of_the_stress():

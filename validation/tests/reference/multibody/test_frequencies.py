@@ -1,5 +1,7 @@
 """Natural frequencies under static loads, and their warnings."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,13 +11,14 @@ from vibref import AccuracyWarning, InputError
 from vibref import multibody as mb
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+UNITS = pytest.mark.parametrize("units", [(1, 1), (1e-6, 1e-12), (1e6, 1e9)])
 
 
-def sprung_pendulum(stiffness):
-    model = mb.Mechanism(gravity=(0, -GRAVITY))
-    model.node("top", (0.2, 1), fixed="xy")
-    model.node("bob", (0.2, -1.5), mass=3)
-    model.spring("coil", "top", "bob", stiffness)
+def sprung_pendulum(stiffness, metre=1.0, kilogram=1.0):
+    model = mb.Mechanism(gravity=(0, -GRAVITY * metre))
+    model.node("top", (0.2 * metre, metre), fixed="xy")
+    model.node("bob", (0.2 * metre, -1.5 * metre), mass=3 * kilogram)
+    model.spring("coil", "top", "bob", stiffness * kilogram)
     return model
 
 
@@ -29,16 +32,19 @@ def column(load, stretch):
 
 
 @pytest.mark.parametrize("stiffness", [800, 1e9])
-def test_the_tension_of_an_elastic_string_makes_it_swing(stiffness):
+@UNITS
+def test_the_tension_of_an_elastic_string_makes_it_swing(stiffness, units):
     expected = np.sqrt([GRAVITY / 2.5, stiffness / 3])
-    assert_allclose(mb.natural_frequencies(sprung_pendulum(stiffness)), expected, rtol=1e-5)
+    assert_allclose(mb.natural_frequencies(sprung_pendulum(stiffness, *units)), expected, rtol=1e-5)
 
 
-def test_a_deflection_that_changes_a_frequency_by_a_hundredth_is_named():
-    sag = 3 * GRAVITY / 450
-    with pytest.warns(AccuracyWarning, match=f"not one of equilibrium.* bob.y by about {-sag:.2g}"):
-        mb.natural_frequencies(sprung_pendulum(450))
-    found = mb.natural_frequencies(sprung_pendulum(450), start={"coil.extension": sag})
+@UNITS
+def test_a_deflection_that_changes_a_frequency_by_a_hundredth_is_named(units):
+    model, sag = sprung_pendulum(450, *units), 3 * GRAVITY / 450
+    moved = re.escape(f"{-sag * units[0]:.2g}")
+    with pytest.warns(AccuracyWarning, match=f"not one of equilibrium.* bob.y by about {moved}"):
+        mb.natural_frequencies(model)
+    found = mb.natural_frequencies(model, start={"coil.extension": sag * units[0]})
     assert_allclose(found**2, [GRAVITY / (2.5 + sag), 150])
 
 

@@ -240,13 +240,16 @@ def test_a_stiff_link_has_the_stress_of_a_rigid_one_between_the_steps(stiffness)
     assert_allclose(stress(mb.Elastic(stiffness)), rigid, atol=2e-3 * np.abs(rigid).max())
 
 
-def test_a_small_vibration_on_a_large_motion_lasts_if_the_outputs_can_show_it():
+@pytest.mark.parametrize("origin", [0, 3])
+def test_a_small_vibration_on_a_large_motion_lasts_if_the_outputs_can_show_it(origin):
     pair, times = mb.Mechanism(), np.linspace(0, 2, 4001)
     for name, x in [("a", 0), ("b", 1)]:
-        pair.node(name, (x, 0), fixed="y", mass=2)
+        pair.node(name, (origin + x, 0), fixed="y", mass=2)
     pair.spring("s", "a", "b", 1e4)
     motion = mb.simulate(pair, times, start={"s.extension": 1e-8}, rates={"a.x": 1, "b.x": 1})
-    assert_allclose(motion.strain("s.extension"), 1e-8 * np.cos(100 * times), atol=1e-11)
+    assert_allclose(
+        motion.strain("s.extension"), 1e-8 * np.cos(100 * times), atol=1e-11 * (1 + origin)
+    )
 
 
 @pytest.mark.parametrize("drive", [mb.FREE, driven(1)])

@@ -8,6 +8,7 @@ from scipy.interpolate import PPoly
 from tests.reference.multibody.mechanisms import driven, slider_crank
 from vibref import multibody as mb
 from vibref._piecewise import Hints
+from vibref.multibody import _kinematics
 from vibref.multibody._histories import Histories, find_jumps
 from vibref.multibody._kernel import _banded, _derivatives, _newton, _radau, _tableau
 from vibref.multibody._model import Model
@@ -86,10 +87,11 @@ def test_a_message_names_the_largest_entries_and_equal_ones_in_order():
     assert largest_entries(np.ones(7), "abcdefg") == "a, b, c, d, e"
 
 
-@pytest.mark.parametrize("tolerance", [1e-8, 1e-11])
-def test_the_breakpoints_give_a_short_blow_its_impulse_to_the_tolerance(tolerance):
+@pytest.mark.parametrize(("tolerance", "unit"), [(1e-8, 1e-4), (1e-11, 1e5)])
+def test_the_breakpoints_give_a_short_blow_its_impulse_to_the_tolerance(tolerance, unit):
     blow = PPoly(np.c_[np.zeros(6), 7e10 * np.eye(6)[0], np.zeros(6)], [1, 2, 2.01, 4])  # up to 7
-    edges = Histories([("blow", blow)], np.array([1.5, 3]), Hints()).breakpoints(tolerance)
+    scaled = PPoly(unit * blow.c, blow.x)
+    edges = Histories([("blow", scaled)], np.array([1.5, 3]), Hints()).breakpoints(tolerance)
     widths, weights = np.diff(edges), np.linalg.inv(_tableau.DERIVATIVE)[-1]
     impulse = blow(edges[:-1, None] + widths[:, None] * _tableau.NODES * (1 - 1e-13))
     impulse[np.isclose(edges[1:], 2.01, rtol=1e-12), -1] = 7  # the value just before it ends
@@ -100,13 +102,24 @@ def test_the_breakpoints_give_a_short_blow_its_impulse_to_the_tolerance(toleranc
 
 @pytest.mark.parametrize("order", [0, 1, 2])
 @pytest.mark.parametrize(("size", "found"), [(1e-8, True), (1e-12, False)])
-def test_a_jump_is_found_in_its_own_derivative_only(order, size, found):
+@pytest.mark.parametrize("second", [1e-4, 1e4])
+def test_a_jump_is_found_in_its_own_derivative_only(order, size, found, second):
     edges = np.array([1.0, 1.5, 2.5, 2.6, 4])
     cubic = np.polynomial.Polynomial([3, -1, 0.4, 0.1])
     pieces = np.array([[cubic.deriv(n)(t) / [1, 1, 2, 6][n] for t in edges[:-1]] for n in range(4)])
     pieces[order, -1] += size
+    edges, pieces = edges * second, pieces * second ** (1 - np.arange(4))[:, None]
     histories = Histories([("h", PPoly(pieces[::-1], edges))], edges, Hints())
     taylor = histories.taylor(histories.breakpoints())
     for asked in range(3):
         expected = [False, False, False, found and asked == order, False]
         assert list(find_jumps(edges, taylor, asked)) == expected
+
+
+@pytest.mark.parametrize("size", [1e-3, 1e3])
+def test_a_kinematic_step_is_exact_or_else_rejected_for_its_large_correction(size):
+    engine = slider_crank(size, 3 * size, driven(0.02, 1))
+    model = Model(engine, [0])
+    start, short = mb.kinematics(engine, [0, 10]).states.transpose(1, 0, 2)
+    assert_allclose(_kinematics._step(model, start, 10, 10), short, atol=1e-10 * size)
+    assert _kinematics._step(model, start, 45, 45) is None
