@@ -25,7 +25,6 @@ BALANCED = 1e-11  # the scaled residual of a converged harmonic balance
 LARGEST_CHANGE = 0.3  # of a scaled unknown in one continuation step: more could change the branch
 SMALLEST_STEP = 1e-6  # relative to the way covered: a smaller step means that the branch ends
 MOST_CONTINUATION_STEPS = 400
-REMEDY = "the nonlinear terms are too large for it. Use vibref.periodic"
 
 
 @np.errstate(over="ignore", invalid="ignore", divide="ignore")  # an overflow is reported below
@@ -69,18 +68,13 @@ def duffing_iteration(spring: ArrayLike, force: float, amplitude: float, steps: 
                 f"no frequency gives the amplitude {amplitude:g} in the first approximation, where "
                 f"Ω² is {square:g}: try another amplitude, or a negative one for antiphase"
             )
-        if not square > 0:
-            raise ConvergenceError(
-                f"Duffing's iteration diverges at step {step + 1}: {REMEDY}", motion
-            )
         higher = restoring[2:] / (square * np.arange(2, len(restoring)) ** 2)
         stiffness = terms[0] + spring_force(slopes, x)[0]
         mean = x[0] - restoring[0] / stiffness if restoring[0] else x[0]
         x, frequency = np.r_[mean, amplitude, higher], float(np.sqrt(square))
-        if not np.isfinite(error := residual(terms, x, frequency, force)):
-            raise ConvergenceError(
-                f"Duffing's iteration overflows at step {step + 1}: {REMEDY}", motion
-            )
+        if not np.isfinite(error := residual(terms, x, frequency, force)):  # as it is if Ω² ≤ 0
+            message = f"Duffing's iteration diverges at step {step + 1}: use vibref.periodic"
+            raise ConvergenceError(message, motion)
         motion = Motion(frequency, x, error)
     assert motion is not None
     warn_if_inaccurate(motion, "Take more steps or, if they diverge, use vibref.periodic")

@@ -153,10 +153,8 @@ class ResponseCurve:
         """Return the folds, where the curve is vertical, in order of increasing frequency."""
         stiffness, drag, f2 = self._stiffness(), 4 * self.decay**2, self.force**2
         shift = 2 * Z**2 * stiffness.deriv()  # G = ∂G/∂z = 0 gives w = K + f² / shift
-        jumps = []
-        for z in positive_roots(
-            Z * (f2**2 + drag * shift * (stiffness * shift + f2)) - f2 * shift**2
-        ):
+        folds, jumps = Z * (f2**2 + drag * shift * (stiffness * shift + f2)) - f2 * shift**2, []
+        for z in positive_roots(folds):
             detuning = f2 / shift(z)
             w = stiffness(z) + detuning
             if drag * polyval(z, np.abs(stiffness.coef)) > f2 / z:  # then G = 0 cancels less
@@ -169,7 +167,7 @@ class ResponseCurve:
         """The jump at a fold (z, w), given the sign of ∂G/∂w there."""
         balance = self._balance(w)
         falls = balance.deriv(2)(z) > 0  # the stable side of the fold is then the upper one
-        # Rounding may split the double root at the fold. Another extreme of G precedes any other.
+        # Rounding may split the fold's double root. Any other root lies past another extreme of G.
         extremes = sorted(positive_roots(balance.deriv()), key=lambda extreme: abs(extreme - z))[1:]
         beyond = [
             root

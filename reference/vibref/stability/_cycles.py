@@ -2,19 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from vibref import ConvergenceError, InputError, _require
-from vibref._tracing import Trace
 from vibref._types import Array
 from vibref.stability._flow import UNBOUNDED, Law, crossing, finite, steps
-from vibref.stability._nonsmooth import (
-    is_one_kink,
-    nonsmooth_formula,
-    nonsmooth_swing,
-    reversed_in_time,
-)
+from vibref.stability._nonsmooth import is_one_kink, nonsmooth_formula, nonsmooth_swing
 
 # Lengths are fractions of the amplitude of the swing.
 NOISE = 1e-10  # the integration error of one swing
@@ -105,28 +100,31 @@ def limit_cycle(acceleration: Law, peak: float, *, stable: bool = True) -> Limit
     >>> round(cycle.amplitude, 6), round(cycle.period, 6), cycle.stable
     (2.00862, 6.663287, True)
     """
-    x, formula = _require.real("peak", peak), nonsmooth_formula(acceleration)
+    x = _require.real("peak", peak)
     if finite(acceleration, x, 0.0) >= 0:
         raise InputError(f"peak must lie where the acceleration at rest is negative, not at {x:g}")
-    formula = None if formula and is_one_kink(formula) else formula
     if stable:
-        return _attractor(acceleration, formula, x)
+        return _attractor(acceleration, x)
     try:
-        back = _attractor(
-            lambda x, v: acceleration(x, -v), formula and reversed_in_time(formula), x
-        )
+        back = _attractor(partial(_in_reversed_time, acceleration), x)
     except ConvergenceError as error:
         raise ConvergenceError(f"in reversed time, {error}", error.partial) from None
     return LimitCycle(back.period - back.times[::-1], back.states[::-1] * [1, -1], -back.exponent)
 
 
-def _attractor(acceleration: Law, formula: Trace | None, start: float) -> LimitCycle:
+def _in_reversed_time(acceleration: Law, x: float, v: float) -> float:
+    return acceleration(x, -v)
+
+
+def _attractor(acceleration: Law, start: float) -> LimitCycle:
     """Find the fixed point of the return map that the motion from ``start`` approaches.
 
     Newton's method is safeguarded in three ways. It steps only in the direction in which the motion
     drifts. A step over which the map is not nearly linear could pass other cycles, and is halved.
     A step that leaves the bracket of the fixed point is replaced by bisection.
     """
+    formula = nonsmooth_formula(acceleration)
+    formula = None if formula and is_one_kink(formula) else formula
     x, size, low, high = start, abs(start) or 1.0, -math.inf, math.inf
     first = step = old_drift = old_slope = 0.0
     for _ in range(MOST_ITERATIONS):

@@ -21,6 +21,8 @@ MOST_STEPS = 20_000  # between two reversals of the velocity, or else the solver
 
 def finite(law: Callable[..., float], *arguments: float) -> float:
     """Evaluate a user's function, and check that it gives one finite number."""
+    if not callable(law):
+        raise InputError(f"the force law must be a function, not {law!r:.40}")
     value = law(*arguments)
     try:
         if math.isfinite(value):
@@ -42,9 +44,9 @@ def steps(
         position, velocity = y.tolist()
         return np.array([velocity, finite(acceleration, position, velocity)])
 
-    tolerances = RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE * size * np.array([1, 1 / time_scale])
+    atol = ABSOLUTE_TOLERANCE * size * np.array([1, 1 / time_scale])
     first = min(FIRST_STEP * time_scale, duration)
-    solver = LSODA(rate, 0.0, np.array([x, v]), duration, first, 0, np.inf, *tolerances)
+    solver = LSODA(rate, 0.0, np.array([x, v]), duration, first, rtol=RELATIVE_TOLERANCE, atol=atol)
     origin, stalled = f"the motion from x = {x:g}, ẋ = {v:g}", 0
     while solver.status == "running":
         before, (last, last_velocity) = solver.t, solver.y.tolist()
@@ -57,9 +59,8 @@ def steps(
             raise ConvergenceError(f"{origin} is unbounded", solver.y)
         stalled = stalled + 1 if velocity * last_velocity > 0 or solver.t - before < first else 0
         if failure or stalled > MOST_STEPS:
-            raise ConvergenceError(
-                f"{origin} stalls at x = {last:g}: the force law jumps or is noisy", solver.y
-            )
+            message = f"{origin} stalls at x = {last:g}: the force law jumps or is noisy"
+            raise ConvergenceError(message, solver.y)
         yield solver.t, position, velocity, solver.dense_output()
 
 

@@ -17,8 +17,6 @@ MOST_DOUBLINGS = 15  # of the time that is allowed for a swing
 
 def nonsmooth_formula(law: Law) -> Trace | None:
     """The law's formula in (t, x, ẋ), or None if it is smooth throughout or cannot be traced."""
-    if not callable(law):
-        raise InputError(f"the force law must be a function of x and v, not {law!r:.40}")
     try:
         trace = Function(law, "the force law", ADVICE).trace((), (), result=())
     except InputError:  # its result is no number, which the first call with numbers will report
@@ -36,13 +34,6 @@ def breakpoints(formula: Trace, omega: float, a: float) -> Array:
     force = formula.substitute([angle, a * np.sin(angle), a * omega * np.cos(angle)])
     found = Trace.of(graph, force, ((),), ()).timeline(0, 2 * math.pi)
     return np.concatenate([found.breaks, found.refinement])
-
-
-def reversed_in_time(formula: Trace) -> Trace:
-    """The formula with the sign of the velocity reversed."""
-    graph = Graph()
-    t, x, v = graph.leaves(3)
-    return Trace.of(graph, formula.substitute([t, x, -v]), formula.shapes, ())
 
 
 def is_one_kink(formula: Trace) -> bool:

@@ -199,7 +199,7 @@ def test_bad_input_is_named(call, message):
         (lambda: near_resonance([4], 8, 1, order=1), "series gives the frequency 0:"),
         (lambda: near_resonance([1, 0.1], 5, 1), "series gives the frequency -4"),
         (lambda: duffing_iteration([1, 0, -0.1], 0.9, 1, steps=200), "diverges at step [2-9]:"),
-        (lambda: duffing_iteration([1, 1], 0, 1, steps=2), "overflows at step 2:"),
+        (lambda: duffing_iteration([1, 1], 0, 1, steps=2), "diverges at step 2:"),
     ],
 )
 def test_a_failure_names_its_cause_and_carries_what_was_found(call, message):

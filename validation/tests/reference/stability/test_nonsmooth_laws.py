@@ -77,6 +77,13 @@ def test_stick_slip_as_a_plain_acceleration_is_that_of_the_belt():
     assert cycle.multiplier < 1e-9
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_law_written_with_branches_is_traced_in_reversed_time_too():
+    """This is the relay above, with ζ = 0.1, so the multiplier is 1 / r²."""
+    cycle = limit_cycle(lambda x, v: 0.2 * v - x - (0.3 if v > 0 else -0.3), 2, stable=False)
+    assert cycle.multiplier == pytest.approx(np.exp(2 * np.pi * 0.1 / np.sqrt(0.99)))
+
+
 def test_dry_friction_alone_has_no_cycle():
     with pytest.raises(ConvergenceError, match=r"stops swinging|dies out"):
         limit_cycle(lambda x, v: -x - 0.1 * np.sign(v), 1.05)

@@ -30,7 +30,7 @@ def search(monkeypatch):
             return LimitCycle(np.array([0, 2, 5]), states, math.log(multiplier) / 5)
 
         monkeypatch.setattr(_cycles, "_smooth_swing", swing)
-        _cycles._attractor(acceleration, None, PEAK + start)
+        _cycles._attractor(acceleration, PEAK + start)
         return np.array(tried)
 
     return run
