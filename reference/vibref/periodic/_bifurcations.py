@@ -116,14 +116,15 @@ def null_vector(equations: Equations, x: Array, alternating: bool = False) -> Ar
 def _neimark_points(a: PathPoint, b: PathPoint, pair_crosses: bool) -> list[Event]:
     """Locate where a complex pair of multipliers crosses the unit circle, if one does."""
     tests = _neimark_test(a)[0], _neimark_test(b)[0]
-    if max(map(abs, tests)) > UNDAMPED:
+    if min(map(abs, tests)) > UNDAMPED:
         if tests[0] * tests[1] >= 0:
             return []
         fraction, point = locate(a, b, lambda p: _neimark_test(p)[0])
         return [Event(fraction, "neimark", point)] if _neimark_test(point)[1] else []
     if not pair_crosses:
         return []
-    # An undamped pair keeps that test function at zero, so bisect on the modulus instead.
+    # That test function has no sign beside an undamped pair, or if the step ends right on the
+    # bifurcation. So bisect on the modulus instead.
     rank = min(a.unstable_count, b.unstable_count)
 
     def side_of_circle(point: PathPoint) -> float:

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,16 +11,18 @@ from numpy.testing import assert_allclose
 
 from vibref import AccuracyWarning, InputError
 from vibref import oscillators as o
+from vibref.floquet import Multipliers
 from vibref.periodic import (
     Differences,
     ErrorEstimate,
     HarmonicBalance,
     Shooting,
+    Steps,
     deferred_correction,
     follow,
     solve,
 )
-from vibref.periodic._error_estimate import aliasing, estimate_error
+from vibref.periodic._error_estimate import _multiplier_error, aliasing, estimate_error
 from vibref.periodic._scheme_selection import warn_if_unconverged
 
 pytestmark = [
@@ -103,6 +106,25 @@ def test_aliasing_is_the_top_quarter_of_the_spectrum(order, expected):
     assert aliasing(orbit) == pytest.approx(expected, abs=1e-7)
 
 
+def test_aliasing_of_a_fast_vibration_and_of_one_that_is_lost_in_the_mean():
+    with pytest.warns(AccuracyWarning):
+        orbit = solve(two_tones(34, 0.1), Shooting(points=32))
+    assert aliasing(orbit) == pytest.approx(0.1 * (34 / 2 - 1))  # it passes for the harmonic 2
+    orbit = solve(two_tones(13, 0.3, mean=1e9), Shooting(points=32))
+    assert aliasing(orbit) == pytest.approx(5 * 0.3 / 2 / 1e3, rel=1e-2)
+
+
+@pytest.mark.parametrize(("gap", "discount"), [(1.5, 1.0), (0.4, 0.4), (0.02, 0.1)])
+def test_on_a_branch_the_error_of_multipliers_that_meet_is_discounted(gap, discount):
+    exact = np.array([3, 0.2 + 0.5j * gap, 0.2 - 0.5j * gap])
+    orbit, better = (
+        SimpleNamespace(multipliers=Multipliers(values))
+        for values in (exact + np.array([0, 1e-3, 1e-3]), exact)
+    )
+    errors = [_multiplier_error(orbit, better, on_branch) for on_branch in (False, True)]
+    assert errors == pytest.approx([1e-3 / 3, discount * 1e-3 / 3])
+
+
 @pytest.mark.parametrize(("order", "ratio"), [(14, 0.06), (33, 0.04)], ids=["top", "aliased"])
 def test_shooting_warns_of_too_few_samples(order, ratio):
     solve(two_tones(order, 0.6 * ratio), Shooting(points=32))
@@ -116,12 +138,39 @@ def test_a_named_scheme_warns_above_five_percent_and_says_the_error():
         solve(two_tones(3, 0.06), HarmonicBalance(1))
 
 
-@pytest.mark.parametrize("worst", [1.0, 2.0], ids=["start", "end"])
-def test_a_branch_warns_once_and_says_where(worst):
+@pytest.mark.parametrize("worst", [20, 21, 22, 23])
+def test_a_branch_is_checked_at_its_ends_and_thirds_and_warns_once(worst):
+    def family(r):
+        return two_tones(3, 0.08 * (abs(r - worst) < 0.25), mean=0.01 * np.sin(r - 19))
+
     with pytest.warns(AccuracyWarning) as caught:
-        follow(lambda r: two_tones(3, 0.07 - 0.03 * abs(r - worst)), 1, 2, HarmonicBalance(1))
+        follow(
+            family,
+            20,
+            23,
+            HarmonicBalance(1, 16),
+            steps=Steps(first=0.05, largest=0.05, shape_angle=None),
+            stability=False,
+        )
     (message,) = (str(warning.message) for warning in caught)
-    assert abs(float(re.search(r"at the parameter ([\d.]+):", message)[1]) - worst) < 0.6
+    assert abs(float(re.search(r"at the parameter ([\d.]+):", message)[1]) - worst) < 0.25
+
+
+@pytest.mark.parametrize(
+    ("width", "contact", "warns"), [(0.01, True, True), (0.01, False, False), (0.3, True, False)]
+)
+def test_only_close_folds_on_a_grid_with_contacts_are_called_artefacts(width, contact, warns):
+    def family(r):  # the folds are at y = 3 ± width
+        parts = [o.Custom(lambda y, v: (y - 3) ** 3 / width**2 - 3 * (y - 3) - (r - 5))]
+        return o.Oscillator(1, 1, 0, parts + [o.OneSidedLinear(1.0, -9)] * contact, frequency=1.0)
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ends, guess = 5 + width * np.array([-3, 3]), np.full((8, 1), 3 - 2.1 * width)
+        steps = Steps(scales=(3, 3), first=width / 10, largest=width / 3, angle=30)
+        branch = follow(family, *ends, Differences(8), guess=guess, steps=steps, stability=False)
+    assert_allclose(branch.values("fold"), [5 - 2 * width, 5 + 2 * width])
+    assert ["artefacts" in str(warning.message) for warning in caught] == [True] * warns
 
 
 def test_a_branch_is_also_checked_at_its_largest_solution():

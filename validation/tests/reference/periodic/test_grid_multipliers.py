@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from vibref import floquet
 from vibref import oscillators as o
 from vibref.periodic import Differences, Shooting, solve
-from vibref.periodic._grid_multipliers import hermite_simpson, magnus, newmark
+from vibref.periodic._grid_multipliers import grid_multipliers, hermite_simpson, magnus, newmark
 from vibref_validation.checks import assert_order
 
 PERIOD, MASS = 2.3, np.array([[1.3, 0.2], [0.2, 2.0]])
@@ -85,6 +85,16 @@ def test_a_stiff_autonomous_model_has_its_trivial_multiplier_set_apart():
     found = solve(model, Differences(128), guess=guess, period=3).multipliers
     assert found.trivial == pytest.approx(1, abs=1e-5)
     assert_allclose(np.abs(found.values), np.exp(-np.pi * np.array([0.5, 0.5, 0.6])), rtol=1e-5)
+
+
+@pytest.mark.parametrize("on_velocity", [False, True])
+def test_a_stiff_coefficient_that_jumps_falls_back_on_order_2(on_velocity):
+    """Magnus's method of order 4 has negative weights, which could make a damper negative."""
+    model = o.Oscillator(1.5, 0.2, 2, frequency=1.0)
+    part = o.Custom(lambda y, v: 1e4 * np.maximum(v if on_velocity else 1e2 * y, 0))
+    motion = np.cos(np.arange(16)[:, None] * np.pi / 8 + 0.1) * np.ones((3, 1, 1))
+    found = [grid_multipliers(model.replace(nonlinearities=part), 4.0, motion, k) for k in (2, 4)]
+    assert_allclose(found[1].values, found[0].values)
 
 
 def test_an_odd_number_of_points_falls_back_on_newmarks_method():

@@ -11,7 +11,7 @@ from vibref import ConvergenceError, InputError
 from vibref import oscillators as o
 from vibref.periodic import Differences, HarmonicBalance, Steps, follow
 from vibref.periodic._continuation import step_angles
-from vibref.periodic._equations import Metric
+from vibref.periodic._equations import Equations, Metric
 from vibref.periodic._path import along_parameter, correct
 from vibref_validation.checks import assert_order
 
@@ -138,6 +138,21 @@ class TestCorrector:
         ] == pytest.approx(1)
         with pytest.raises(ConvergenceError, match="does not converge"):
             self.run(1e6, 2, normal=normal)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_extrapolation_saves_jacobians_on_a_smooth_path(unit, monkeypatch):
+    def jacobians(extrapolate):
+        steps = Steps(largest=0.05, extrapolate=extrapolate)
+        calls.clear()
+        branch = follow(static(lambda r: r / unit, 1.0), unit, 9 * unit, GRID, steps=steps)
+        return len(calls) / len(branch)
+
+    calls, linearise = [], Equations.linearise
+    monkeypatch.setattr(
+        Equations, "linearise", lambda *a, **k: calls.append(0) or linearise(*a, **k)
+    )
+    assert jacobians(True) < 0.75 * jacobians(False)
 
 
 def test_a_narrow_gap_that_a_step_has_passed_over_is_not_interpolated():

@@ -26,11 +26,15 @@ pytestmark = [
         (lambda phase: [math.cos(15 * phase) + 1e-7 * math.cos(16 * phase)], True),
         (lambda phase: [math.cos(15 * phase) + 1e-5 * math.cos(16 * phase)], False),
         (lambda phase: [1e-9 * phase], False),
+        (lambda phase: [1 + math.exp(-(((phase - 2.04) / 1e-3) ** 2))], False),
+        (lambda phase: [1 + np.exp(-(((phase - 2.04) / 1e-4) ** 2))], False),
         (lambda phase: [1 + 1e-9 * abs(phase - np.pi)], False),
     ],
 )
 def test_a_grid_suits_a_load_that_is_smooth_and_has_no_harmonic_beyond_it(load, smooth):
-    assert suits_grid(o.Oscillator(1, 1, 1, load=load, frequency=3.0), 32) is smooth
+    model = o.Oscillator(1, 1, 1, o.Custom(lambda y, v: np.sin(y)), load, 3.0)
+    assert suits_grid(model, 32) is smooth
+    assert not suits_grid(model.replace(stops=o.Stop(-9)), 32)
 
 
 @pytest.mark.parametrize("as_system", [False, True])
