@@ -18,6 +18,7 @@ from vibref.periodic._scheme import Model
 from vibref.periodic._shooting import Shooting
 
 SPOT_CHECKS = 4  # equally spaced points of a branch at which a named scheme is checked
+AT_REST = 1e-3  # a solution below this fraction of its branch's scale may be round-off about zero
 FALSE_FOLDS = 0.05  # on a grid with contacts, two folds within this arclength are put down to it
 
 
@@ -45,7 +46,11 @@ def warn_if_unresolved(solution: Orbit | PathPoint) -> bool:
     """Warn, and return True, if a scheme that the user named is grossly wrong here."""
     scheme = orbit_of(solution).scheme
     if isinstance(scheme, Shooting) and scheme.modes is None:  # the integration is converged
-        if gross := isinstance(solution, Orbit) and aliasing(solution) > GROSS:
+        if isinstance(solution, PathPoint):
+            if solution.equations.size(solution.x[:-2]) < AT_REST * solution.metric.size:
+                return False
+            solution = solution.orbit
+        if gross := aliasing(solution) > GROSS:
             warn(f"{scheme} has too few points to sample the solution: give it more.")
         return gross
     try:

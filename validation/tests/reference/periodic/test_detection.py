@@ -96,6 +96,18 @@ def test_the_alternating_null_vector_ignores_a_nearer_one_of_the_single_period()
         assert spectrum[harmonic] > 0.99 * spectrum.sum()
 
 
+@pytest.mark.parametrize("sense", [1, -1])
+def test_the_tip_of_a_pitchfork_is_located_within_a_long_step(sense):
+    def family(r):
+        return o.Oscillator(1, 1, sense * (20 - r), o.Cubic(1), frequency=1.0)
+
+    steps = Steps(scales=(3, 5), largest=0.03, crossing=None, wary=False)
+    options = {"guess": np.ones((8, 1)), "steps": steps}
+    (tip,) = follow(family, 20 + sense, 20 - sense, Differences(8), **options).bifurcations
+    assert tip.parameter == pytest.approx(20, abs=1e-4)
+    assert tip.orbit.peak() < 3e-3  # a step changes it by 0.09
+
+
 def resting_masses(dampers, springs):
     return o.Oscillator(np.eye(len(dampers)), np.diag(dampers), np.diag(springs), frequency=1.0)
 

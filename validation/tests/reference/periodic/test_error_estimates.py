@@ -130,6 +130,8 @@ def test_shooting_warns_of_too_few_samples(order, ratio):
     solve(two_tones(order, 0.6 * ratio), Shooting(points=32))
     with pytest.warns(AccuracyWarning, match="points=32.* has too few points"):
         solve(two_tones(order, ratio), Shooting(points=32))
+    with pytest.warns(AccuracyWarning, match="too few points"):
+        follow(two_tones(order, ratio), 0.3, 0.3001, Shooting(points=32))
 
 
 def test_a_named_scheme_warns_above_five_percent_and_says_the_error():

@@ -13,14 +13,15 @@ from vibref.periodic import Differences, Shooting, solve
 from vibref.periodic._grid_multipliers import grid_multipliers, hermite_simpson, magnus, newmark
 from vibref_validation.checks import assert_order
 
-PERIOD, MASS = 2.3, np.array([[1.3, 0.2], [0.2, 2.0]])
+PERIOD, MASS = 2.3, np.diag([1.1, 1.8, 0.9]) + 0.2
+MEANS, AMPLITUDES = np.random.default_rng(0).uniform(0.2, 1, (2, 2, 3, 3))
 
 
 def coefficients(t, size):
     """The mass, the damping, the stiffness and the state matrix."""
     phase = 2 * np.pi * np.asarray(t)[..., None, None] / PERIOD
-    damping = [[0.5, 0.1], [-0.2, 0.4]] + np.sin(phase + 0.3) * [[0.4, 0], [0.3, 0.2]]
-    stiffness = [[3.0, -1.0], [-0.7, 2.0]] + np.cos(phase - 0.5) * [[1.1, 0.6], [0, 0.9]]
+    damping = MEANS[0] + np.sin(phase + 0.3) * AMPLITUDES[0]
+    stiffness = 2 * np.eye(3) + MEANS[1] + np.cos(phase - 0.5) * AMPLITUDES[1]
     mass, damping, stiffness = (a[..., :size, :size] for a in (MASS, damping, stiffness))
     lower = -np.linalg.inv(mass) @ np.concatenate([stiffness, damping], axis=-1)
     upper = 0 * lower + np.eye(size, 2 * size, size)
@@ -44,14 +45,14 @@ RULES = {
 }
 
 
-@pytest.mark.parametrize("size", [1, 2])
+@pytest.mark.parametrize("size", [1, 3])
 @pytest.mark.parametrize("name", RULES)
 def test_each_rule_has_its_order(name, size):
     (order, rule), counts, errors = RULES[name], np.array([32, 64, 128]), []
     for count in counts:
         steps = rule(*coefficients(np.arange(count) * PERIOD / count, size), PERIOD / count)
         errors.append(np.abs(floquet.monodromy(steps) - monodromy_by_scipy(size)).max())
-    assert_order(1 / counts, errors, order, finest=1e-3 if order == 2 else 1e-6)
+    assert_order(1 / counts, errors, order, finest=2e-3 if order == 2 else 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -130,6 +130,7 @@ def test_an_unloaded_model_comes_to_rest(start, scheme):
     assert solve(model, scheme, guess=start).peak() < 1e-12
 
 
+@pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
 def test_sparse_matrices_and_the_orbit_of_the_same_model_as_a_system():
     matrices = [np.array(rows) for rows in ([[1, 0.2], [0.2, 2]], [[0.5, 0], [0.1, 0.4]])]
     model = o.Oscillator(*matrices, 3 * np.eye(2), o.Cubic(0.7), o.Harmonic(0.6, 0.4), 1.9)
@@ -156,6 +157,12 @@ def test_sparse_matrices_and_the_orbit_of_the_same_model_as_a_system():
 def test_bad_guesses(guess, options, words):
     with pytest.raises(InputError, match=words):
         solve(FREE, guess=guess, **options)
+
+
+@pytest.mark.parametrize("guess", [None, np.ones(6), np.ones((4, 3)), np.ones((4, 6))])
+def test_each_form_gives_all_the_states_of_three_masses(guess):
+    motion = read_guess(o.Oscillator(np.eye(3), 0, np.eye(3), frequency=2.0), guess, None, None)
+    assert (motion.periodic.shape[1], motion.rotation.tolist()) == (6, [0] * 6)
 
 
 def test_an_orbit_of_another_size_is_refused():

@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 
 from vibref import InputError
 from vibref import oscillators as o
-from vibref.periodic import Differences, Shooting, follow, solve
+from vibref.periodic import Differences, Shooting, Steps, follow, solve
 from vibref.periodic._modal_projection import Projection
 from vibref.periodic._shooting_cost import shooting_schemes
 
@@ -71,7 +71,11 @@ def test_each_model_of_a_family_is_projected_anew(name):
     }
     model = chain()
     last = follow(
-        lambda r: model.replace(**{name: changes[name](r)}), 1, 1.02, Shooting(modes=2)
+        lambda r: model.replace(**{name: changes[name](r)}),
+        1,
+        1.02,
+        Shooting(modes=2),
+        steps=Steps(first=2, largest=2),
     ).orbits[-1]
     assert_allclose(last.states, solve(last.model, Differences()).states, atol=1e-5)
 

@@ -32,7 +32,7 @@ def circle(r):
 
 @cache
 def island(start):
-    options = {"guess": np.full((8, 1), 4.0), "back": 2, "steps": Steps(wary=False)}
+    options = {"guess": np.full((8, 1), 4.0), "back": 2, "steps": Steps(wary=False, angle=20)}
     return follow(circle, start, 8, Differences(8), **options)
 
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from vibref import ConvergenceError, InputError
 from vibref import oscillators as o
-from vibref.periodic import Differences, HarmonicBalance, Shooting, follow, solve
+from vibref.periodic import Differences, HarmonicBalance, Shooting, Steps, follow, solve
 from vibref.periodic._error_estimate import aliasing
 from vibref.periodic._path import PathPoint
 from vibref.periodic._scheme import Motion
@@ -88,6 +88,17 @@ def test_more_segments_are_needed_where_a_disturbance_grows_too_much_over_one(
 
     assert [needs(g, Shooting(segments)) for g in (0, 3e3, 3e4)] == [False, False, True]
     assert not needs(3e4, Shooting(segments, modes=2))
+
+
+def test_the_last_point_of_a_branch_is_checked():
+    def family(r):
+        loads = [o.Harmonic(1.0), o.Harmonic(max(r - 1.08, 0) * 1e3, order=30)]
+        return o.Oscillator(1, 0.3, 3, (), loads, 1.0)
+
+    last = follow(
+        family, 1, 1.1, steps=Steps(first=0.35, largest=0.35, angle=None, shape_angle=None)
+    ).orbits[-1]
+    assert last.harmonics()[30] == pytest.approx(20 / (3 - 900 + 9j), rel=1e-5)
 
 
 def test_a_very_unstable_branch_gets_more_segments():

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from vibref import ConvergenceError, InputError
 from vibref import oscillators as o
 from vibref.periodic import Differences, HarmonicBalance, Steps, follow
+from vibref.periodic._bifurcations import locate
 from vibref.periodic._continuation import step_angles
 from vibref.periodic._equations import Equations, Metric
 from vibref.periodic._path import along_parameter, correct
@@ -153,6 +154,19 @@ def test_extrapolation_saves_jacobians_on_a_smooth_path(unit, monkeypatch):
         Equations, "linearise", lambda *a, **k: calls.append(0) or linearise(*a, **k)
     )
     assert jacobians(True) < 0.75 * jacobians(False)
+
+
+@pytest.mark.parametrize(("root", "end"), [(0.4, 0), (0.6, 1)])
+def test_a_root_in_a_gap_is_put_at_the_nearer_end_only_if_the_step_is_tiny(root, end):
+    def search(length):
+        family = static(lambda r: 2.5 + 5 * (0.1 < (r - 1) / length < 0.9))
+        steps = Steps(first=2 * length, largest=2 * length, scales=(1, 1))
+        a, b = follow(family, 1, 1 + length, GRID, steps=steps, stability=False)._points
+        return locate(a, b, lambda point: point.parameter - 1 - root * length)[0]
+
+    assert search(1e-4) == end
+    with pytest.raises(ConvergenceError, match="not smooth"):
+        search(1e-3)
 
 
 def test_a_narrow_gap_that_a_step_has_passed_over_is_not_interpolated():

@@ -13,6 +13,7 @@ from vibref.periodic import Differences, HarmonicBalance, Shooting, Steps, follo
 from vibref.periodic._bifurcations import find_bifurcations
 
 SCHEME = HarmonicBalance(1, 16)
+false_folds = pytest.mark.filterwarnings("ignore:.*does not locate contacts")
 
 
 def beside_a_forced_mass(force):
@@ -58,14 +59,20 @@ def test_no_second_branch_within_the_limits_is_an_error_that_keeps_the_solution(
     assert caught.value.partial is pitchfork().orbit
 
 
-@pytest.mark.parametrize("side", [1, -1])
-@pytest.mark.parametrize("distance", [0.05, 0.3])
-def test_a_curved_old_branch_is_not_taken_for_the_one_that_crosses_it(side, distance):
+@cache
+def crossing_of_a_parabola():
     """The old branch is u = 2r + 40r², and the new one u = 2.5r."""
     family = beside_a_forced_mass(lambda u, r: (u - 2 * r - 40 * r * r) * (u - 2.5 * r))
     guess = np.c_[np.cos(np.arange(8) * np.pi / 4), np.full(8, -0.025)]
     old = follow(family, -0.03, 0.01, SCHEME, guess=guess)
     (point,) = old.bifurcations
+    return point
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("distance", [0.05, 0.3])
+def test_a_curved_old_branch_is_not_taken_for_the_one_that_crosses_it(side, distance):
+    point = crossing_of_a_parabola()
     assert (point.kind, point.parameter) == ("branch point", pytest.approx(0, abs=1e-6))
     with pytest.raises(ConvergenceError, match="2 steps") as caught:
         switch(point, side=side, distance=distance, limits=(-0.2, 0.2), steps=Steps(most=2))
@@ -86,6 +93,7 @@ def doubling(orbit):
     return np.linalg.norm(first - second) / 2 / np.linalg.norm(orbit.displacement)
 
 
+@false_folds
 def test_on_a_grid_with_contacts_a_branch_ends_where_it_meets_its_parent():
     harmonic, half = doubled_on_a_grid()
     end = half.bifurcations[-1]
@@ -97,6 +105,7 @@ def test_on_a_grid_with_contacts_a_branch_ends_where_it_meets_its_parent():
         switch(end)
 
 
+@false_folds
 def test_a_step_from_far_away_onto_the_parent_is_rejected_as_a_jump():
     harmonic, half = doubled_on_a_grid()
     far = max(half._points, key=lambda point: doubling(point.orbit))

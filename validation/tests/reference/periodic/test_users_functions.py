@@ -53,7 +53,7 @@ def test_an_untraceable_pulse_in_a_system_is_not_missed():
         return [1e3 * math.exp(-(((t % 3 - 1.1) / 1e-3) ** 2)) - 0.2 * x[0]]
 
     with pytest.warns(AccuracyWarning, match="too few points"):  # the state all but jumps
-        orbit = solve(o.System(rate, period=3.0), Shooting(points=16), guess=[0.0])
+        orbit = solve(o.System(rate, period=3.0), Shooting(None, 1e-9, 16), guess=[0.0])
     assert orbit.states[0, 0] == pytest.approx(np.sqrt(np.pi) * np.exp(0.22) / np.expm1(0.6))
 
 
