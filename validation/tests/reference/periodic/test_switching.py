@@ -47,10 +47,10 @@ def test_a_distance_that_leads_beyond_the_limit_is_shortened(limit):
 
 
 def test_a_distance_that_leads_past_the_next_bifurcation_is_shortened():
-    """r = u² - 5u⁴ has a fold at u² = 0.1, and the distance would lead to u² = 0.11."""
-    family = beside_a_forced_mass(lambda u, r: 30 * u * (u * u - 5 * u**4 - r))
+    """r = u² - 50u⁴ has a fold at u² = 0.01, and the distance would lead to u² = 0.016."""
+    family = beside_a_forced_mass(lambda u, r: 30 * u * (u * u - 50 * u**4 - r))
     (point,) = follow(family, -0.1, 0.13, SCHEME).bifurcations
-    assert_allclose(switch(point, distance=0.47).values("fold"), [0.05], rtol=1e-7)
+    assert_allclose(switch(point, distance=0.179).values("fold"), [0.005], rtol=1e-7)
 
 
 def test_no_second_branch_within_the_limits_is_an_error_that_keeps_the_solution():
@@ -61,23 +61,23 @@ def test_no_second_branch_within_the_limits_is_an_error_that_keeps_the_solution(
 
 @cache
 def crossing_of_a_parabola():
-    """The old branch is u = 2r + 40r², and the new one u = 2.5r."""
-    family = beside_a_forced_mass(lambda u, r: (u - 2 * r - 40 * r * r) * (u - 2.5 * r))
-    guess = np.c_[np.cos(np.arange(8) * np.pi / 4), np.full(8, -0.025)]
-    old = follow(family, -0.03, 0.01, SCHEME, guess=guess)
+    """The old branch is u = r + 10r², and the new one u = 1.2r - 3r²."""
+    family = beside_a_forced_mass(lambda u, r: (u - r - 10 * r * r) * (u - 1.2 * r + 3 * r * r))
+    guess = np.c_[np.cos(np.arange(8) * np.pi / 4), np.full(8, -0.021)]
+    old = follow(family, -0.03, 0.006, SCHEME, guess=guess)
     (point,) = old.bifurcations
     return point
 
 
 @pytest.mark.parametrize("side", [1, -1])
-@pytest.mark.parametrize("distance", [0.05, 0.3])
+@pytest.mark.parametrize("distance", [0.05, 0.2])
 def test_a_curved_old_branch_is_not_taken_for_the_one_that_crosses_it(side, distance):
     point = crossing_of_a_parabola()
     assert (point.kind, point.parameter) == ("branch point", pytest.approx(0, abs=1e-6))
     with pytest.raises(ConvergenceError, match="2 steps") as caught:
-        switch(point, side=side, distance=distance, limits=(-0.2, 0.2), steps=Steps(most=2))
+        switch(point, side=side, distance=distance, limits=(-0.5, 0.5), steps=Steps(most=2))
     new = caught.value.partial
-    assert_allclose(offsets(new), 2.5 * new.parameters, rtol=1e-2)
+    assert_allclose(offsets(new), (1.2 - 3 * new.parameters) * new.parameters, rtol=1e-3)
 
 
 @cache
