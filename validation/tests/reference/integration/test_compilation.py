@@ -44,6 +44,7 @@ def polynomial(x):
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """A function that imports a package of loops afresh, and gives a result and the cache hits."""
+    numba.njit(lambda: 0)()  # numba finishes its own imports, before a test hides anything
     (tmp_path / "loops").mkdir()
     for name, text in (FILES | {"compiled": inspect.getsource(_compiled)}).items():
         (tmp_path / "loops" / f"{name}.py").write_text(text, encoding="utf-8")
