@@ -19,7 +19,7 @@ FARTHEST = 0.5  # the new point must lie within this relative distance of the bi
 FARTHEST_AT_CROSSING = 0.2
 MULTIPLIER_DRIFT = 0.3  # if the critical multiplier moves more, another bifurcation may be passed
 AT_TIP = 1e-6  # with a lower parameter rate, the old branch is a pitchfork at its tip
-TOO_SMALL = 30.0  # a solution gives no scale if the model is linear up to this multiple of it
+TOO_SMALL = 50.0  # a solution gives no scale if the model is linear up to this multiple of it
 
 
 def secondary_start(
@@ -62,9 +62,9 @@ def secondary_start(
 def _metrics(equations: Equations, x: Array, null: Array) -> Iterator[Metric]:
     """Yield the metrics to try. A solution near rest, or far off the origin, is a poor scale."""
     size = equations.size(x[:-2])
-    least = max(TOO_SMALL * size, 1e-15)
+    least = max(size, 1e-15)
     onset = _onset_of_nonlinearity(equations, x, null, least)
-    yield equations.metric(x, 10 * onset if onset > least else 0.0)
+    yield equations.metric(x, 10 * onset if onset > max(TOO_SMALL * size, least) else 0.0)
     if 0 < (onset := _onset_of_nonlinearity(equations, x, null, 1e-9 * size or least)) < size:
         yield equations.metric(x)._replace(size=10 * onset)
 

@@ -205,6 +205,19 @@ def test_a_solution_is_the_scale_for_switching_unless_it_is_tiny_or_huge(offset,
             assert 0.4 < metric.size / 7 < 1.5
 
 
+def test_a_model_that_looks_linear_only_far_from_its_solution_keeps_that_as_the_scale():
+    def family(r):
+        def spring(y, v):
+            square = (y - 0.5) ** 2
+            return (y - 0.5) * (square * np.exp(-square) + square / 1e8 - (r - 2))
+
+        return o.Oscillator(1, 1, 0, o.Custom(spring), frequency=1.0)
+
+    point = point_with(lambda t: 0.5 + 0 * t, family, count=8)
+    metric = next(_metrics(point.equations, point.x, np.r_[[1.0] * 8, 0, 0]))
+    assert metric.size == pytest.approx(0.5)
+
+
 def test_the_branch_through_a_tip_leaves_at_right_angles_to_the_null_vector():
     equations, x, null = column(7.0, 3.0, slope=0.4)
     metric = equations.metric(x)
