@@ -161,6 +161,7 @@ def test_continuation_lengthens_its_steps_after_a_bend():
     points = list(islice(textbook.continuation(parabola, np.zeros(2), 0.7), 40))
     lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
     assert lengths[0] < 0.02
+    assert (lengths[1:] / lengths[:-1]).max() == pytest.approx(1.5, rel=0.03)
     assert lengths[-1] == pytest.approx(0.7, rel=1e-3)
 
 
@@ -190,6 +191,15 @@ def test_the_pieces_of_a_free_swing_are_its_half_periods():
         y, v = (terms @ np.exp(exponents * length / 2)).real
         assert sign == np.sign(y) == (-1) ** np.searchsorted(crossings, start + length / 2)
         assert v**2 + (4 if y > 0 else 25) * y**2 == pytest.approx(4 * 0.7**2)
+
+
+@pytest.mark.parametrize(("speed", "leaves"), [(-1e-3, 1e-3), (0.4, 0)])
+def test_a_contact_shorter_than_the_sampling_is_timed(speed, leaves):
+    """The mass starts on the spring, and the load pushes it off at 2 m/s²."""
+    mass = textbook.Bilinear(3 * np.eye(1), np.zeros((1, 1)), 12 * np.eye(1), spring=63, load=[6])
+    first, second = islice(mass.pieces(np.array([0, speed]), frequency=1.3), 2)
+    assert (first[2], second[2]) == (-1, 1)
+    assert second[0] == pytest.approx(leaves, abs=1e-7)
 
 
 def test_a_method_that_fails_says_so():
