@@ -24,7 +24,6 @@ FIRST_STEP = 1e-3  # the first trial step, as a fraction of the first interval
 COLLAPSED = 1e3  # a step within this factor of the shortest one has collapsed
 MOST_TINY_STEPS = 300  # in a row. Fewer may carry the motion over a jump or the onset of a force
 LARGEST_TANGENT = 1e130  # so that its square cannot overflow
-MOST_QR_SPACING = 8  # steps between two orthonormalisations
 
 
 def _march(work_fields: Any, tableau_fields: Any, job_fields: Any) -> int:
@@ -57,8 +56,7 @@ def _march(work_fields: Any, tableau_fields: Any, job_fields: Any) -> int:
                 status = _log(work, job, handle_event(work, event, direction, step))
             if status != ws.OK:
                 return status
-            run.since_qr += 1
-            if len(job.growth) and (run.since_qr >= run.qr_spacing or run.time == end):
+            if len(job.growth):
                 _orthonormalise(series[0], run, job.growth[run.done])
         for i in range(run.width):
             job.states[run.done, i] = series[0, i]
@@ -225,10 +223,11 @@ def _log(work: Workspace, job: Job, kind: int) -> int:
 def _orthonormalise(row: Array, run: Any, growth: Array) -> None:
     """Apply Gram-Schmidt to the tangent vectors, and add ln |U_ii| to ``growth`` (Fey 6.4, 6.14).
 
-    A vector that a plastic impact has made dependent on the others stays zero, with the growth
-    -inf. The spacing of these calls grows for as long as the vectors stay clearly independent.
+    This follows every step, since a few steps of sudden contraction can take a direction below the
+    tolerance. A vector that a plastic impact has made dependent on the others stays zero, with the
+    growth -inf.
     """
-    least, greatest, columns = math.inf, 0.0, len(growth)
+    columns = len(growth)
     for c in range(columns):
         before = after = 0.0  # the squared length
         entries = range(run.entries + c, run.entries + run.width * columns, columns)
@@ -247,10 +246,3 @@ def _orthonormalise(row: Array, run: Any, growth: Array) -> None:
         scale = 1 / math.sqrt(after) if independent else 0.0
         for i in entries:
             row[i] *= scale
-        if independent:
-            least, greatest = min(least, after), max(greatest, before)
-    if run.since_qr >= run.qr_spacing:
-        ratio = math.sqrt(least / greatest) if greatest else 1.0  # about 1 / condition number
-        longer = min(run.qr_spacing + (ratio > 0.01), MOST_QR_SPACING)
-        run.qr_spacing = longer if ratio > 1e-4 else 1
-    run.since_qr = 0

@@ -78,7 +78,6 @@ RUN = _record(
     "started done logged "  # the numbers of intervals begun and finished, and of events listed
     "steps max_steps step_limit pause_at "  # so far, in an interval, and when to stop or pause
     "tiny_steps "  # how many steps in a row have been as short as the clock allows
-    "since_qr qr_spacing "  # steps since, and between, the orthonormalisations
     "runge_kutta",  # whether the present step is a Runge-Kutta step
     "time tolerance "
     "period "  # with which the break points repeat, or 0

@@ -33,6 +33,17 @@ def test_the_exponents_sum_to_the_divergence(damping, stiffness, base, stops):
     assert found.exponents.sum() * math.log(base) == pytest.approx(divergence, rel=1e-5)
 
 
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-10])
+@pytest.mark.parametrize(("a", "c"), [(0.2, 5.7), (0.1, 18)])
+def test_a_strong_contraction_is_kept_over_a_long_interval(a, c, tolerance):
+    """The divergence of Rössler's flow is a - c + x, so one direction shrinks by e^-100 in each."""
+    flow = osc.System(lambda t, x: [-x[1] - x[2], x[0] + a * x[1], a + x[2] * (x[0] - c)])
+    options = {"base": math.e, "skip": 10, "interval": 20.0, "tolerance": tolerance}
+    found = chaos.lyapunov_spectrum(flow, [1, 1, 0], 200, **options)
+    mean = integrate(flow, found.state, np.linspace(0, 4000, 20_001)).states[:, 0].mean()
+    assert found.exponents.sum() == pytest.approx(a - c + mean, abs=0.05)
+
+
 def test_the_exponents_sum_to_the_mean_of_a_divergence_that_varies():
     model = DUFFING.replace(nonlinearities=[osc.Cubic(1), osc.NonlinearDamper(0.5, 3)])
     found = chaos.lyapunov_spectrum(model, [0, 0], 100, base=math.e)
