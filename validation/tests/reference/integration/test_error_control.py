@@ -17,7 +17,7 @@ from vibref.integration import (
     ORDERS,
     integrate,
 )
-from vibref.integration._event_location import NEVER, first_root
+from vibref.integration._event_location import NEVER, _converges, first_root
 from vibref.integration._runge_kutta import next_step
 from vibref.integration._runner import Runner
 from vibref.integration._taylor import step_size
@@ -209,3 +209,13 @@ def test_a_series_with_gaps_is_not_taken_to_have_ended(start):
     """exp(t³) has no terms of the orders 19 and 20 at t = 0."""
     found = integrate(osc.System(lambda t, x: 3 * t * t * x), [1], [start, 2]).states[-1, 0]
     assert found == pytest.approx(math.exp(8), rel=1e-7)
+
+
+@pytest.mark.parametrize("leading", range(4))
+@pytest.mark.parametrize("last", [19, 20])
+def test_a_series_has_converged_if_its_last_terms_are_small_beside_its_first(leading, last):
+    series, step = np.zeros(21), 1.7
+    series[[leading, last]] = -30, -2e-9
+    ratio = 2e-9 * step**last / (30 * step**leading)
+    assert plain(_converges)(series, step, 1.01 * ratio)
+    assert not plain(_converges)(series, step, ratio / 1.01)

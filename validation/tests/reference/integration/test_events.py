@@ -203,3 +203,12 @@ def test_the_tangent_map_through_sticking_and_release_at_an_oblique_stop(side, m
         for shift in (1e-5, -1e-5)
     ]
     assert_allclose(found.tangent, np.subtract(*ends).T / 2e-5, atol=1e-4)
+
+
+@each_method
+def test_a_start_at_rest_on_a_stop_keeps_only_the_tangent_vectors_along_it(method):
+    """Two masses, 1 and 3, are pressed together, and each change is shared by their momentum."""
+    load, stop = osc.Harmonic(-5, order=0, at=[-1, 1]), osc.Stop(at=[-1, 1], restitution=0.5)
+    model = osc.Oscillator(np.diag([1, 3]), 0, 0, load=load, stops=stop)
+    found = integrate(model, [2, 2, 0, 0], [1, 3], tangent=True, method=method).tangent
+    assert_allclose(found, np.kron([[1, 2], [0, 1]], [[0.25, 0.75]] * 2), atol=1e-12)

@@ -145,3 +145,22 @@ def test_sliding_needs_a_trace_of_every_function_and_a_graph_of_moderate_size(mo
     monkeypatch.setattr(_runner, "MOST_NODES", 3)
     with pytest.raises(ConvergenceError, match="near t = 1 the state slides along"):
         integrate(osc.Oscillator(1, 0, 0, friction), [0, 1], [0, 9])
+
+
+@each_method
+@pytest.mark.parametrize("speed", [-3, 3])
+def test_a_start_on_a_jump_has_the_tangent_map_of_the_side_to_which_it_moves(speed, method):
+    model = osc.Oscillator(2, 0, 0, osc.Custom(lambda y, v: 0.7 * np.sign(y)))
+    found = integrate(model, [0, speed], [1, 3], tangent=True, events=True, method=method)
+    assert_allclose(found.tangent, [[1, 2], [0, 1]], atol=1e-12)
+    assert_allclose(found.states[-1], np.sign(speed) * np.array([5.3, 2.3]))
+    assert len(found.events.times) == 0
+
+
+@each_method
+@pytest.mark.parametrize("start", [0.2, 0.7])
+def test_the_tangent_map_jumps_at_each_step_of_a_staircase(start, method):
+    """For x' = f(x) the map is f(end) / f(start). Here f = 2 + 3 floor(x), from the stair 0 on."""
+    model = osc.System(lambda t, x: 2 + 3 * np.floor(x))
+    found = integrate(model, [start], [0, (1 - start) / 2 + 0.25], tangent=True, method=method)
+    assert_allclose([found.states[-1, 0], found.tangent[0, 0]], [2.4, 4])

@@ -126,3 +126,12 @@ def test_a_failure_names_its_interval_and_keeps_the_iterates(skip, stored):
 def test_bad_input_is_named(changes, message):
     with pytest.raises(InputError, match=message):
         iterate(**{"model": RATTLE, "state": START, "count": 1} | changes)
+
+
+@pytest.mark.parametrize("length", [-1e-30, 1e30])
+@pytest.mark.parametrize(("angle", "growth"), [(1e-10, math.log(1e-10)), (1e-14, -math.inf)])
+def test_a_vector_counts_as_dependent_only_near_round_off(length, angle, growth):
+    frame = length * np.array([[3, 1], [0, angle]])
+    run = iterate(osc.System(lambda t, x: 0 * x), [1, 1], 1, interval=1, frame=frame)
+    assert_allclose(run.growth[0] - math.log(abs(length)), [math.log(3), growth])
+    assert_allclose(run.frame, np.sign(length) * np.diag([1, growth > -math.inf]))

@@ -26,6 +26,7 @@ LAWS = {
     "square": lambda u: u * u,
     "fifth power": lambda u: u**5,
     "reciprocal": lambda u: 1 / u,
+    "negative base": lambda u: (u - 2) ** -3.0,
     "fractional power": lambda u: max(u - 0.5, 0) ** 2.5,
     "comparisons": lambda u: 2.0 * (u > 0.6) - 3.0 * (u < 0.9),
     "choice": lambda u: np.where(u > 0.7, u * u, 0.7 * u),

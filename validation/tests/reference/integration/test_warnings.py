@@ -31,7 +31,7 @@ def tracking(decay):
 
 
 def test_van_der_pols_relaxation_has_the_period_of_its_asymptotic_series():
-    """Dorodnitsyn: (3 - 2 ln 2) μ + 7.014 μ^(-1/3)."""
+    """The period is (3 - 2 ln 2) μ + 7.014 μ^(-1/3)."""
     period = (3 - 2 * math.log(2)) * 1000 + 0.7014
     for method in None, "lsoda":
         found = integrate(osc.System(van_der_pol), [2, 0], [0, period + 1], method=method)
