@@ -48,12 +48,12 @@ def box_counting(points: ArrayLike, divisions: ArrayLike | None = None) -> BoxCo
 
     Parameters
     ----------
-    points
+    points : array_like, shape (points, n)
         A row for each point, such as a Poincaré section without its transient. Each coordinate is
         scaled to its own range, so the units do not matter.
-    divisions
-        Into how many parts to cut each side: three or more numbers. By default, the finer half of
-        the scales that the points can fill.
+    divisions : array_like of int, optional
+        The number of boxes along each side, for three or more scales. By default, the finer half of
+        the scales at which the boxes are still well filled.
 
     Returns
     -------

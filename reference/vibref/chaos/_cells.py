@@ -50,8 +50,9 @@ def cell_mapping(
     periods: int = 1,
     skip: int = 500,
 ) -> CellMap:
-    """Cut a region of states into cells, map the centre of each, and follow the chains of cells.
+    """Find attractors and their basins by simple cell-to-cell mapping: Fey chapter 8.
 
+    A region of states is cut into cells, and each cell maps to the one that its centre reaches.
     Every chain leaves the region or ends in a cycle of cells. Such cycles are often artefacts, so
     the true motion from each is followed, and cycles that settle on one orbit are joined. There is
     an AccuracyWarning if one does not settle on a periodic orbit, if most cells leave the region,
@@ -59,15 +60,15 @@ def cell_mapping(
 
     Parameters
     ----------
-    model
-        A model with a periodic load.
-    bounds
+    model : Oscillator or System
+        It must have a period.
+    bounds : array_like, shape (n, 2)
         A row (low, high) for each entry of the state at t = 0, in its unit.
-    cells
+    cells : int or sequence of int, optional
         The number of cells along each axis: one number for all axes, or one for each.
-    periods
+    periods : int, optional
         The number of periods of the load in one mapping. Light damping needs several.
-    skip
+    skip : int, optional
         The number of periods in which a true motion must settle.
 
     Returns

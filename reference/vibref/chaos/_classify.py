@@ -52,12 +52,14 @@ def classify(
     """Classify the steady state of a periodically forced system: Fey section 6.3.
 
     It is periodic if it closes within ``longest`` periods on an orbit whose multipliers lie inside
-    the unit circle. It is chaotic if a perturbation grows by four standard errors, and faster than
-    a power of time in each half of the run (Fey 6.22). It is quasi-periodic if a perturbation
-    neither grows nor decays (6.20) while the section stays in place and does not close. Anything
-    else is undecided, and needs a longer run. No finite run can tell chaos from a chaotic
-    transient that outlasts it. A rolling motion closes only if the model declares ``angles``.
-    A mass that friction holds still counts as periodic, with the exponent 0.
+    the unit circle. It is chaotic if the largest Lyapunov exponent exceeds four standard errors,
+    and a perturbation grows faster than in proportion to time in each half of the run (Fey 6.22).
+    It is quasi-periodic if a perturbation neither grows nor decays (6.20), while the Poincaré
+    section neither drifts nor closes. Anything else is undecided, and needs a longer run.
+
+    No finite run can tell chaos from a chaotic transient that outlasts it. A rotating motion closes
+    only if the model declares ``angles``. A mass that friction holds still counts as periodic, with
+    the exponent 0.
 
     Parameters
     ----------

@@ -33,8 +33,8 @@ class Spectrum:
 def amplitude_spectrum(signal: ArrayLike, step: float) -> Spectrum:
     """Compute the one-sided amplitude spectrum of a signal, by FFT with a Hann window.
 
-    A harmonic that falls on a spectral line shows its amplitude, and one between two lines up to 15
-    % less. The line at 0 Hz shows the absolute value of the mean.
+    A harmonic that falls on a spectral line shows its true amplitude. One between two lines shows
+    up to 15 % less. The line at 0 Hz shows the absolute value of the mean.
 
     Parameters
     ----------

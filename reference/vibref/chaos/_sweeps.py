@@ -125,6 +125,15 @@ def chart(
     -------
     Chart
         The kind, period and largest Lyapunov exponent of each run.
+
+    Examples
+    --------
+    A damped linear oscillator follows its load, whatever the damping and the frequency:
+
+    >>> from vibref.oscillators import Harmonic, Oscillator
+    >>> family = lambda b, omega: Oscillator(1, b, 1, load=Harmonic(1), frequency=omega)
+    >>> chart(family, [0.2, 0.5], [0.5, 1.0, 2.0], [[0, 0]]).periods[..., 0].tolist()
+    [[1, 1, 1], [1, 1, 1]]
     """
     across, up = _values("first", first), _values("second", second)
     rows = _require.array("starts", starts, (None, None))

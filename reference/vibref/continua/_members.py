@@ -191,6 +191,14 @@ class Rod(Member):
         The end conditions. For a spring or a mass at an end, put a Point on a free end.
     points : sequence of Point, optional
         Point masses, springs and inner supports.
+
+    Examples
+    --------
+    A fixed-free rod with a wave speed of 2 m/s has the frequencies π, 3π and so on:
+
+    >>> from vibref.continua import natural_frequencies
+    >>> natural_frequencies(Rod([Segment(1, stiffness=4, inertia=1)], "fixed", "free"), 2).round(4)
+    array([3.1416, 9.4248])
     """
 
     ENDS: ClassVar = {"fixed": (math.inf,), "free": (0.0,)}
@@ -218,6 +226,15 @@ class Beam(Member):
         The end conditions. A sliding end has no slope and no shear force.
     points : sequence of Point, optional
         Point masses, springs and inner supports.
+
+    Examples
+    --------
+    A beam on three supports has the first frequency π² of one span:
+
+    >>> from vibref.continua import natural_frequencies
+    >>> two_spans = Beam([Segment(2, 1, 1)], "pinned", "pinned", [Point(1, spring=np.inf)])
+    >>> natural_frequencies(two_spans, 1).round(4)
+    array([9.8696])
     """
 
     ENDS: ClassVar = {

@@ -24,7 +24,7 @@ class Rayleigh:
     potential : float
         The greatest potential energy of the trial shape, in J.
     kinetic : float
-        Its greatest kinetic energy at a frequency of 1 rad/s.
+        Its greatest kinetic energy divided by ω², in J s².
     """
 
     potential: float

@@ -75,6 +75,14 @@ def count_below(member: Rod | Beam, frequency: float) -> int:
     -------
     int
         The count, rigid-body modes included.
+
+    Examples
+    --------
+    A string with the frequencies π, 2π, 3π and so on:
+
+    >>> from vibref.continua import Rod, Segment
+    >>> count_below(Rod([Segment(1, 1, 1)], "fixed", "fixed"), 10.0)
+    3
     """
     frequency = _require.real("frequency", frequency, "[1e-100, 1e100]")
     layout = layout_of(member)

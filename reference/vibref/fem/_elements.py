@@ -101,6 +101,11 @@ def beam_element(length: float, stiffness: float, inertia: float, tension: float
     -------
     Element
         The 4 × 4 matrices for the deflections and slopes (w1, w1', w2, w2').
+
+    Examples
+    --------
+    >>> beam_element(length=1, stiffness=1, inertia=1).stiffness[0]
+    array([ 12.,   6., -12.,   6.])
     """
     h = _require.positive("length", length)
     mass = [[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]

@@ -112,6 +112,16 @@ class LinearSystem:
         -------
         LinearSystem
             The equivalent first-order system.
+
+        Examples
+        --------
+        q'' + q' + q = cos t has the periodic solution sin t:
+
+        >>> system = LinearSystem.second_order(
+        ...     2 * np.pi, lambda t: ([[1]], [[1]], [[1]], [np.cos(t)])
+        ... )
+        >>> system.periodic_response(4).states[[1, 3], 0].round(8)
+        array([ 1., -1.])
         """
         rows = SecondOrder(terms)
         return cls(period, rows.matrix, rows.load, breaks=breaks, max_step=max_step)

@@ -60,7 +60,7 @@ class Frame:
     inertia : float
         Its moment of inertia about its centre of mass, in kg m².
     stiffness, damping : array_like, shape (3, 3)
-        The matrices of the supports, such as ``support_matrix`` builds.
+        The matrices of the supports for (ξ, η, ψ) in SI units, such as ``support_matrix`` builds.
     origin : array_like, shape (2,), optional
         The position of the mechanism's origin from the frame's centre of mass, in m.
 

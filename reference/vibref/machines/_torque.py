@@ -144,7 +144,7 @@ class TorqueCurve:
         speed : float
             The speed ω midway between the highest and the lowest, in rad/s.
         irregularity : float
-            The allowed coefficient of fluctuation δ = (ωmax - ωmin) / ω.
+            The allowed coefficient of speed fluctuation δ = (ωmax - ωmin) / ω.
         present : float, optional
             The moment of inertia that the machine already has, in kg m².
 

@@ -19,7 +19,7 @@ MOST_FOR_SECOND_DERIVATIVES = 200  # coordinates
 
 @dataclass(frozen=True, eq=False)
 class Strains:
-    """The generalised strains of a mechanism, and their derivatives by its coordinates.
+    """The generalised strains, and their derivatives with respect to the coordinates.
 
     Attributes
     ----------
@@ -150,6 +150,18 @@ def equations_of_motion(
     -------
     Equations
         The mass matrix and the forces, for independent coordinates.
+
+    Examples
+    --------
+    A pendulum that is held out level falls freely:
+
+    >>> pendulum = Mechanism(gravity=(0, -9.81))
+    >>> pendulum.node("pivot", (0, 0), fixed="xy")
+    >>> pendulum.node("bob", (1, 0), mass=2.0)
+    >>> pendulum.truss("string", "pivot", "bob")
+    >>> equations = equations_of_motion(pendulum)
+    >>> equations.coordinates, equations.mass.round(9), equations.force.round(9)
+    (('bob.y',), array([[2.]]), array([-19.62]))
     """
     model = Model(mechanism, [time])
     x, v = (part[None] for part in assemble(model, start, rates))

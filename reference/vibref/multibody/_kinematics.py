@@ -193,6 +193,20 @@ def inverse_dynamics(
     Motion
         Its ``effort`` gives each actuator's force or torque. To repeat the motion in a simulation,
         pass those to ``Mechanism.actuate``.
+
+    Examples
+    --------
+    The torque that holds a mass of 2 kg on a level arm of 1 m:
+
+    >>> from vibref.multibody import Prescribed
+    >>> arm = Mechanism(gravity=(0, -9.81))
+    >>> arm.node("A", (0, 0), fixed="xy")
+    >>> arm.node("B", (1, 0), mass=2.0)
+    >>> arm.beam("link", "A", "B")
+    >>> arm.hinge("motor", "ground", "A")
+    >>> arm.support("path", "B", (0, 1), Prescribed(0.0))
+    >>> inverse_dynamics(arm, [0, 1], ["motor.angle"]).effort("motor.angle").round(9)
+    array([19.62, 19.62])
     """
     if isinstance(actuators, str):
         raise InputError("actuators must be a list of the names of strains")

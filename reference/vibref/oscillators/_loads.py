@@ -41,13 +41,13 @@ class Harmonic(Local):
 
 @dataclass(frozen=True, eq=False)
 class Transient(Local, HoldsFunction):
-    """A load on y that is any function of time, such as a blow, a step or a sweep.
+    """A load on y that is any function of time, such as a pulse, a step or a sweep.
 
     Parameters
     ----------
-    function
-        The force in N at a time in s.
-    at
+    function : callable
+        It takes a time in s, and returns the force in N.
+    at : int or array_like, optional
         A degree of freedom, or a row of weights that spreads the force over several.
     """
 
@@ -64,11 +64,11 @@ class Recorded(Local):
 
     Parameters
     ----------
-    times
-        In s, rising, shape (n,). A time that is given twice makes a jump.
-    values
-        The force in N at each, shape (n,).
-    at
+    times : array_like, shape (n,)
+        In s, ascending. A time that is given twice makes a jump.
+    values : array_like, shape (n,)
+        The force in N at each time.
+    at : int or array_like, optional
         A degree of freedom, or a row of weights. For an acceleration of the ground, in m/s², take
         the weights -M r, where r is the motion of the structure as a rigid body.
     """

@@ -28,23 +28,24 @@ class Oscillator:
 
     Parameters
     ----------
-    mass, damping, stiffness
-        Square matrices, or numbers for one degree of freedom. ``damping=0`` fits any size.
-    nonlinearities
+    mass, damping, stiffness : float or array_like of shape (size, size)
+        M in kg, B in N s/m and K in N/m. Numbers serve for one degree of freedom, and
+        ``damping=0`` for any number.
+    nonlinearities : optional
         One or more parts, such as `Cubic` or `Custom`.
-    load
+    load : optional
         One or more `Harmonic`, `Transient` and `Recorded` loads, or else any function of the phase
         Ωt in [0, 2π) that returns the force in N on each degree of freedom.
-    frequency
-        Ω in rad/s.
-    stops
+    frequency : float, optional
+        The frequency Ω of the load, in rad/s.
+    stops : optional
         One or more rigid walls, `Stop`.
-    angles
-        The degrees of freedom that are angles in rad, so that 2π more is the same state.
-    breaks
+    angles : sequence of int, optional
+        The degrees of freedom that are angles in rad, so that adding 2π gives the same state.
+    breaks : sequence of float, optional
         Where a step of the integration must end, because a function that cannot be traced has a
         pulse or a jump there. They are phases in rad for a function of the phase, else times in s.
-    max_step
+    max_step : float, optional
         The longest step in s, for the same purpose.
 
     Examples
@@ -119,7 +120,7 @@ class Oscillator:
 
     @property
     def ready_made(self) -> bool:
-        """Whether the model holds no function of the user's."""
+        """Whether the model has only built-in parts, and no function that the user wrote."""
         functions = any(isinstance(part, Transient) for part, _ in self._transients)
         return not (self._user_forces or self._load or functions)
 
@@ -193,7 +194,7 @@ class Oscillator:
         return np.asarray(np.cos(phase[..., None] * orders + phases).dot(amplitudes))
 
     def rate(self, time: float, state: Array) -> Array:
-        """Return the time derivative of a ``state`` (q, q') at a ``time`` in s, off the stops."""
+        """Return the time derivative of a ``state`` (q, q') at a ``time`` in s, ignoring stops."""
         q, v = state[: self.size], state[self.size :]
         load = self.excitation((self.frequency or 0.0) * time)
         for part, row in self._transients:

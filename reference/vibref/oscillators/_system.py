@@ -26,18 +26,18 @@ class System(HoldsFunction):
 
     Parameters
     ----------
-    function
+    function : callable
         It takes the time in s and the state, shape (n,), and returns the rates x', shape (n,).
-    derivatives
+    derivatives : callable, optional
         The matrix ∂f/∂x as a function of (t, x). A function that can be traced needs none.
-    period
+    period : float, optional
         The period of the function in t, in s, or None if it has none.
-    angles
-        The entries of the state that are angles in rad, so that 2π more is the same state.
-    breaks
+    angles : sequence of int, optional
+        The entries of the state that are angles in rad, so that adding 2π gives the same state.
+    breaks : sequence of float, optional
         Times in s at which a step must end, repeated in each period if there is one. They tell
         where a function that cannot be traced has its pulses and jumps.
-    max_step
+    max_step : float, optional
         The longest step in s, for the same purpose.
 
     Examples

@@ -25,13 +25,23 @@ class Custom(Local, HoldsFunction):
 
     Parameters
     ----------
-    function
-        The force in N, of y in m and v in m/s. A positive force resists a positive y.
-    derivatives
+    function : callable
+        It takes y in m and v in m/s, and returns the force in N. A positive force resists a
+        positive y.
+    derivatives : callable, optional
         The pair (∂f/∂y, ∂f/∂v) as a function of (y, v). A function that can be traced needs none,
-        and for any other they save taking differences.
-    at
+        and for any other they replace finite differences.
+    at : int or array_like, optional
         A degree of freedom, or a row of weights w with y = w · q.
+
+    Examples
+    --------
+    A pendulum with quadratic drag, q'' + sin q + 0.1 q' abs(q') = 0:
+
+    >>> from vibref.oscillators import Oscillator
+    >>> pendulum = Oscillator(1, 0, 0, Custom(lambda y, v: np.sin(y) + 0.1 * v * abs(v)))
+    >>> pendulum.rate(0.0, np.array([np.pi / 2, 2.0])).round(9)
+    array([ 2. , -1.4])
     """
 
     function: Callable[[Any, Any], Any]
@@ -67,14 +77,14 @@ class Custom(Local, HoldsFunction):
 
 @dataclass(frozen=True, eq=False)
 class Coupled(HoldsFunction):
-    """The user's own force on all degrees of freedom, ``function(q, v)``, at one state a call.
+    """The user's own force on all degrees of freedom, ``function(q, v)`` with v = q'.
 
     Parameters
     ----------
-    function
-        The forces in N, shape (size,), of the displacements and the velocities. It is traced like
-        that of `Custom`.
-    derivatives
+    function : callable
+        It takes the displacements and the velocities of one state, and returns the forces in N,
+        each of the shape (size,). It is traced, and has the sign, as for `Custom`.
+    derivatives : callable, optional
         The matrices (∂f/∂q, ∂f/∂v) as a function of (q, v). A traced function needs none.
     """
 

@@ -29,6 +29,14 @@ class HarmonicBalance(Scheme):
     points : int, optional
         The number of samples in each period of the load. The default is 8 for each harmonic, and
         at least 256.
+
+    Examples
+    --------
+    >>> from vibref.oscillators import Cubic, Harmonic, Oscillator
+    >>> from vibref.periodic import solve
+    >>> duffing = Oscillator(1, 0.02, 1, Cubic(0.05), Harmonic(1.0), frequency=2.0)
+    >>> round(solve(duffing, HarmonicBalance(5)).peak(), 5)
+    0.33378
     """
 
     harmonics: int | Sequence[int] = 15

@@ -65,7 +65,7 @@ class Orbit:
 
     @cached_property
     def states(self) -> Array:
-        """The state at each of the ``times``: displacements and velocities, in m and m/s."""
+        """The displacements in m and velocities in m/s at the ``times``, shape (times, 2 dof)."""
         if not isinstance(self._grid, Grid):  # shooting integrates the model for them
             self._check_model()
         return self._grid.states(self.model, self.period, self._z)
@@ -97,7 +97,7 @@ class Orbit:
 
     @cached_property
     def multipliers(self) -> floquet.Multipliers:
-        """The Floquet multipliers (Fey 4.6). The trivial one of an autonomous orbit is apart."""
+        """The Floquet multipliers (Fey 4.6). An autonomous orbit's trivial one is separate."""
         self._check_model()
         return self._grid.multipliers(self.model, self.period, self._z)
 

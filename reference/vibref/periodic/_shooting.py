@@ -55,6 +55,15 @@ class Shooting(Scheme):
     modes : int, optional
         Integrate only this many of the lowest modes of an Oscillator, and the residual
         flexibility of the others. That takes the stiffness out of a finite-element model.
+
+    Examples
+    --------
+    At resonance, q'' + 0.5 q' + q = cos t has the amplitude 2:
+
+    >>> from vibref.oscillators import Harmonic, Oscillator
+    >>> from vibref.periodic import solve
+    >>> round(solve(Oscillator(1, 0.5, 1, load=Harmonic(1.0), frequency=1.0), Shooting()).peak(), 6)
+    2.0
     """
 
     segments: int | None = None

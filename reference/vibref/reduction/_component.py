@@ -32,7 +32,7 @@ class Component:
         The symmetric matrix B. By default there is no damping.
     rigid_count : int, optional
         The number of rigid-body modes that you expect. Every motion without strain counts as rigid,
-        so give this to have a loose hinge refused.
+        so give this to get an error if the component has an unintended mechanism.
     supports : array_like of int, optional
         Fey's set R: boundary dof that are just enough to stop the rigid motions. By default they
         are chosen for you.

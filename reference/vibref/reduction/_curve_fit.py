@@ -46,7 +46,7 @@ class ModalFit:
 def fit_modes(frequencies: ArrayLike, response: ArrayLike, count: int) -> ModalFit:
     """Fit H(ω) = -R_L / ω² + Σ φ_k φ_kᵀ / (ω_k² - ω² + 2j ξ_k ω_k ω) + R_H (Fey 2.39).
 
-    No start values are needed: vector fitting places the poles, and least squares refines them.
+    It needs no initial estimates: vector fitting places the poles, and least squares refines them.
     The residuals at each frequency are weighted by 1 / (|H| + the median of |H|).
 
     Parameters

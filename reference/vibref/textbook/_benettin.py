@@ -24,13 +24,13 @@ def benettin_exponents(
     Parameters
     ----------
     advance
-        From a state and its perturbations to both of them one interval later, as `flow` gives them.
+        ``advance(state, directions)`` returns both of them one interval later, as `flow` does.
     state, directions
-        The first state, shape (n,), and m orthonormal perturbations, shape (n, m).
+        The initial state, shape (n,), and m orthonormal perturbations, shape (n, m).
     interval
-        t_r in s, a whole number of periods of the load.
+        The time t_r between two orthonormalisations in s: a whole number of periods of the load.
     count, skip
-        The number of intervals in the mean, and of those before it, in which the transient dies.
+        The number of intervals to average over, and the number to discard first as the transient.
 
     Returns
     -------

@@ -11,7 +11,7 @@ from ._types import Array
 
 Complex: TypeAlias = NDArray[np.complex128]
 Piece: TypeAlias = tuple[float, float, int, Complex, Complex]
-SAMPLES = 200  # of y in one piece, between which a crossing is sought
+SAMPLES = 200  # in each piece, y is sampled this often to bracket a crossing
 
 
 class Bilinear:
@@ -88,8 +88,8 @@ class Bilinear:
         Returns
         -------
         state, derivatives : ndarray
-            The last state, and its derivatives by the first state and by Ω, shape (2n, 2n + 1).
-            They do not jump at y = 0, since the force does not.
+            The final state, and its derivatives with respect to the initial state and to Ω,
+            shape (2n, 2n + 1). They do not jump at y = 0, since the force does not.
         """
         tangent, i_omega = np.eye(len(state), len(state) + 1), 1j * frequency
         for t, span, sign, terms, exponents in self.pieces(state, frequency, periods):
@@ -105,7 +105,7 @@ class Bilinear:
 
 
 def _time_to_crossing(terms: Complex, exponents: Complex, longest: float) -> tuple[float, bool]:
-    """Sample Re Σ terms exp(exponents t): the time that it stays positive, and whether it ends."""
+    """Return how long Re Σ terms exp(exponents t) stays positive, and whether it then crosses 0."""
 
     def height(t: float) -> float:
         return float((np.exp(exponents * t) @ terms).real)

@@ -18,9 +18,9 @@ def branch_zeros(
 ) -> Iterator[Array]:
     """Locate the solutions at which a test function changes sign.
 
-    With the monodromy matrix Θ, det(Θ − I) finds the folds of Fey 5.2, and det(Θ + I) the flips of
-    5.3. Two zeros within one step are missed.
-    The fast counterpart is `vibref.periodic.Branch.find`.
+    With the monodromy matrix Θ, det(Θ − I) finds the folds (saddle-node bifurcations) of Fey 5.2,
+    and det(Θ + I) the flips (period doublings) of 5.3. Two zeros within one step are missed. The
+    fast counterpart is `vibref.periodic.Branch.find`.
 
     Parameters
     ----------

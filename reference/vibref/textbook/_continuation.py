@@ -20,11 +20,12 @@ def continuation(
     Parameters
     ----------
     equations
-        From x = (z, r), shape (n + 1,), to h and [∂h/∂z ∂h/∂r], shapes (n,) and (n, n + 1).
+        A function of x = (z, r), shape (n + 1,), where r is the parameter. It returns the residual
+        h, shape (n,), and the Jacobian [∂h/∂z ∂h/∂r], shape (n, n + 1).
     start
         A solution x. Scale its entries to similar sizes, since (3.44) adds their squares.
     step
-        The longest step σ. Its sign is the direction in which the parameter r sets off.
+        The longest step σ in arclength. Its sign says whether r first rises or falls.
     angle
         The largest angle β₁ between a step and the tangents at its ends, in rad.
 
@@ -82,7 +83,10 @@ def correct(equations: Equations, x: Array) -> tuple[Array, Array] | None:
 
 
 def _correction_and_tangent(residual: Array, jacobian: Array) -> tuple[Array, Array]:
-    """One decomposition of ∂h/∂z gives both. It is singular only exactly at a fold."""
+    """Return the Newton correction at right angles to the branch, and the unit tangent.
+
+    One factorisation of ∂h/∂z gives both. That matrix is singular only exactly at a fold.
+    """
     newton, slope = np.linalg.solve(jacobian[:, :-1], -np.c_[residual, jacobian[:, -1]]).T
     tangent = np.append(slope, 1) / np.hypot(norm(slope), 1)  # (3.43), (3.44)
     correction = np.append(newton, 0)  # a solution of (3.50)

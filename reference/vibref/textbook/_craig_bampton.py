@@ -9,8 +9,8 @@ from ._types import Array
 def craig_bampton(mass: Array, stiffness: Array, boundary: list[int], kept: int) -> Array:
     """The Ritz basis T of a component, whose reduced matrices are Tᵀ M T and Tᵀ K T.
 
-    The fast counterpart is `vibref.reduction.craig_bampton`. For a floating component that adds
-    Fey's inertia-relief modes, which Craig and Bampton's own set lacks.
+    The fast counterpart is `vibref.reduction.craig_bampton`. For a floating component it also
+    adds Fey's inertia-relief modes, which Craig and Bampton's own set lacks.
 
     Parameters
     ----------
@@ -29,7 +29,7 @@ def craig_bampton(mass: Array, stiffness: Array, boundary: list[int], kept: int)
 
     Examples
     --------
-    With no modes it is Guyan's reduction. Three springs in a row stretch alike:
+    With no modes it is Guyan's reduction. Three equal springs in series stretch equally:
 
     >>> k = np.array([[2.0, -1, 0], [-1, 2, -1], [0, -1, 1]])
     >>> craig_bampton(np.eye(3), k, boundary=[2], kept=0).ravel().round(4)

@@ -25,7 +25,7 @@ def central_differences(
     mass
         M in kg, shape (n, n).
     force, derivatives
-        Functions of t, q and q'. The first gives f in N, which is all internal forces less the
+        Functions of t, q and q'. The first gives f in N, which is the internal forces minus the
         load, shape (n,). The second gives ∂f/∂q and ∂f/∂q', each of the shape (n, n).
     period
         The period of the solution in s.
@@ -35,7 +35,8 @@ def central_differences(
     Returns
     -------
     solution, corrected : ndarray
-        The displacements of order 2, and of order 4 after the correction, shape (points, n).
+        The displacements in m, shape (points, n). Their error is of order 2 in the time step
+        before the correction, and of order 4 after it.
 
     Examples
     --------

@@ -19,9 +19,9 @@ def harmonic_balance(mass: Array, force: Force, frequency: float, guess: Array) 
     mass
         M in kg, shape (n, n).
     force
-        f in N, shape (n,), of t, q and q'. It is all internal forces less the load.
+        The function f(t, q, q'). It returns the internal forces minus the load in N, shape (n,).
     frequency
-        Ω in rad/s, that of the lowest harmonic.
+        The fundamental frequency Ω, in rad/s.
     guess
         The coefficients in m, shape (2 H + 1, n) for H harmonics. The rows belong to 1, then
         cos Ωt to cos HΩt, then sin Ωt to sin HΩt.
@@ -33,7 +33,7 @@ def harmonic_balance(mass: Array, force: Force, frequency: float, guess: Array) 
 
     Examples
     --------
-    With one harmonic, q'' + q + 4 q³ = 3 cos t asks for 3 a³ = 3:
+    With one harmonic, q'' + q + 4 q³ = 3 cos t gives 3 a³ = 3 for the amplitude a:
 
     >>> force = lambda t, q, v: q + 4 * q**3 - 3 * np.cos(t)
     >>> print(f"{harmonic_balance(np.eye(1), force, 1.0, np.array([[0], [2.0], [0]]))[1, 0]:.6f}")

@@ -27,7 +27,7 @@ def mechanism_equations(
     mass
         M of these coordinates in kg, shape (n, n).
     bars
-        For each, its two nodes, its unstrained length l₀ in m, and EA in N, which is inf if rigid.
+        For each bar: its two nodes, its unstrained length l₀ in m, and EA in N (inf if rigid).
     fixed, independent
         The indices of the supported coordinates, and of those x^m that fix the rigid motion.
 

@@ -11,7 +11,7 @@ def merson_step(rates: OfState, t: float, x: Array, h: float) -> tuple[Array, Ar
     Parameters
     ----------
     rates
-        f of t and x, in x' = f(t, x).
+        The function f in x' = f(t, x).
     t, x, h
         The time in s, the state at that time, and the length of the step in s.
 
@@ -39,11 +39,11 @@ def runge_kutta_merson(
     Parameters
     ----------
     rates
-        f of t and x, shape (n,).
+        The function f(t, x). It returns an array of the shape (n,).
     state
         x at the start, shape (n,).
     start, end
-        The first and the last time, in s, rising.
+        The first and the last time, in s. The end must be the later one.
     tolerance
         The largest estimated error of one step, in the units of x.
 

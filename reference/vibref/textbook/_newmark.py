@@ -15,7 +15,7 @@ def newmark_monodromy(
 ) -> Array:
     """Carry every unit perturbation through one period of M q'' + B(t) q' + K(t) q = 0.
 
-    The fast counterpart gives `Orbit.multipliers` for `vibref.periodic.Differences` of order 2.
+    The fast counterpart is `vibref.periodic.Orbit.multipliers`, with ``Differences`` of order 2.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ def damped_newton(equations: Equations, guess: Array, tolerance: float = 1e-9) -
     Parameters
     ----------
     equations
-        From z, shape (n,), to h(z) and the Jacobian ∂h/∂z, shapes (n,) and (n, n).
+        A function of z that returns h(z), shape (n,), and the Jacobian ∂h/∂z, shape (n, n).
     guess
         The first estimate of z, shape (n,).
     tolerance

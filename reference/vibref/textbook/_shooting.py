@@ -1,4 +1,4 @@
-"""Periodic solutions by shooting, with the variational equations Fey (4.11)."""
+"""Periodic solutions by shooting, with the variational equations of Fey (4.11)."""
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -24,7 +24,7 @@ def flow(
     Returns
     -------
     state, directions : ndarray
-        x(T) and Θ(T). From the identity, Θ(T) is the derivative of x(T) by x(0).
+        x(T) and Θ(T). If Θ(0) is the identity, Θ(T) is the matrix ∂x(T)/∂x(0).
     """
     n = len(state)
 
@@ -48,7 +48,7 @@ def shooting(period_map: Equations, guess: Array) -> tuple[Array, Array]:
     Parameters
     ----------
     period_map
-        From x(0) to x(T) and its derivative Θ(T), as `flow` gives them.
+        A function of x(0) that returns x(T) and its derivative Θ(T), as `flow` does.
     guess
         An estimate of x(0), shape (n,).
 

@@ -17,7 +17,7 @@ def theta_method(
     a, b
         A and B, shape (n, n).
     load
-        p of the time, shape (n,).
+        The function p(t). It returns an array of the shape (n,).
     initial
         z at t = 0, shape (n,).
     step, count

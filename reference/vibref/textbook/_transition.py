@@ -14,7 +14,7 @@ def transition_product(matrix: OfTime, period: float, steps: int) -> Array:
     Parameters
     ----------
     matrix
-        P in 1/s, shape (n, n), of the time.
+        The function P(t). It returns a matrix in 1/s, shape (n, n).
     period
         T in s.
     steps
