@@ -6,7 +6,7 @@ the 25 elements on the same spring.
 
 Each mode of the reduced beam on the spring is a sum of $n$ terms: multiples of the reduced beam's
 modes without the spring. The size of a term is its Euclidean norm over all 50 dof, in m and rad.
-Find the share of each term, which is its size divided by the sum of the $n$ sizes. Order both sets
+Find the size of each term as a fraction of the sum of the $n$ sizes. Order both sets
 of modes by ascending frequency.
 """
 
@@ -51,7 +51,7 @@ exercise = Exercise(
             "the lowest $n$ frequencies of the 25 elements on the spring", "Hz", shape=("dof",)
         ),
         "shares": Quantity(
-            "the shares: a row for each mode without the spring, a column for each with it",
+            "the fractions: a row for each mode without the spring, a column for each with it",
             shape=("dof", "dof"),
             tolerance=Tolerance(rel=1e-6, abs=1e-7),
         ),

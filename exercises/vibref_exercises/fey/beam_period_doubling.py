@@ -101,12 +101,12 @@ def by_pieces(hz: float) -> Answer:
 )
 def sections(canvas: Canvas) -> None:
     axes, (harmonic, half) = canvas.axes(FREQUENCY, "y in the Poincaré section (m)"), _branches()
-    for branch, lap, colour, label in (
+    for branch, period, colour, label in (
         (harmonic, 0, "C0", "harmonic"),
         (half, 0, "C1", "1/2 subharmonic"),
         (half, 1, "C1", None),
     ):
-        heights = [orbit.section[lap, 0] for orbit in branch.orbits]
+        heights = [orbit.section[period, 0] for orbit in branch.orbits]
         draw_branch(axes, branch, colour, label, heights=heights)
     explain_branches(axes)
 

@@ -51,7 +51,7 @@ exercise = Exercise(
             shape=(2, 2),
         ),
         "shares": Quantity(
-            "the share of the cells of each, from 0 to 1, in the same order",
+            "the fraction of the cells of each, from 0 to 1, in the same order",
             shape=(2,),
             tolerance=Tolerance(abs=0.005),
         ),

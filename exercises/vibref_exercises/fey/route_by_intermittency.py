@@ -46,7 +46,7 @@ exercise = Exercise(
             "the number of load periods after which it repeats, or 0 if it does not within 64"
         ),
         "calm_share": Quantity(
-            "the share of calm values, from 0 to 1", tolerance=Tolerance(abs=0.02)
+            "the fraction of calm values, from 0 to 1", tolerance=Tolerance(abs=0.02)
         ),
     },
     slow=True,

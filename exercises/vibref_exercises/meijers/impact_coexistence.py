@@ -13,8 +13,8 @@ each time from the last state. Then run for 3000 periods at $\eta$ itself, and f
 last 256 points.
 
 Next start at the given $\eta$ and $\tau = 0$ from rest, at each of the 20 positions
-$x = 0.05, 0.1, \ldots, 1$. Leave out `transient` periods, and find the share of these starts whose
-next 256 points are irregular.
+$x = 0.05, 0.1, \ldots, 1$. Leave out `transient` periods, and find the fraction of these starts
+whose next 256 points are irregular.
 """
 
 from __future__ import annotations
@@ -68,7 +68,8 @@ exercise = Exercise(
     quantities={
         "order": Quantity("the order after the slow sweep"),
         "irregular_share": Quantity(
-            "the share of the starts that are irregular, from 0 to 1", tolerance=Tolerance(abs=0.4)
+            "the fraction of the starts that are irregular, from 0 to 1",
+            tolerance=Tolerance(abs=0.4),
         ),
     },
     slow=True,

@@ -102,7 +102,7 @@ def solve(end: str, duration: float, area_ratio: float) -> Answer:
 
 
 @exercise.second_route(
-    "the pulse, its mirror image, and the shares that pass the step", closed_form=True
+    "the pulse, its mirror image, and the fractions that pass the step", closed_form=True
 )
 def by_images(end: str, duration: float, area_ratio: float) -> Answer:
     image = -1 if end == "fixed" else 1  # so that u, or else its slope, is zero at the end

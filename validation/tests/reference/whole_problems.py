@@ -16,7 +16,7 @@ def powers(low, high):
 def whole_problems(refusals=0.0, examples=1.0):
     """A decorator that turns ``check(draw)``, the test of one drawn problem, into a property.
 
-    An error or a warning of vibref's excuses that problem, but only the share ``refusals`` of all
+    A vibref error or warning excuses that problem, but only the fraction ``refusals`` of all
     problems may be excused. ``examples`` scales the number that the profile asks for.
     """
 

@@ -196,7 +196,7 @@ def test_the_bifurcations_of_a_branch():
 DAMPERS = {
     "van der Pol": lambda y, v: (y * y - 1) * v,
     "Rayleigh": lambda y, v: (v * v - 1) * v,
-    "kinked": lambda y, v: (abs(y) - 1) * v,
+    "nonsmooth": lambda y, v: (abs(y) - 1) * v,
     "lopsided": lambda y, v: (y * y + y / 2 - 1) * v,
 }
 
