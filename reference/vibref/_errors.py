@@ -8,7 +8,7 @@ class InputError(ValueError):
 
 
 class ConvergenceError(RuntimeError):
-    """A solver gave up. The message says where, and ``partial`` holds what it had found."""
+    """A solver gave up. The ``message`` says where, and ``partial`` holds what it had found."""
 
     def __init__(self, message: str, partial: Any = None) -> None:
         super().__init__(message)

@@ -33,6 +33,7 @@ class Harmonics:
     amplitudes: ComplexArray
 
     def __call__(self, angles: ArrayLike) -> Array:
+        """Sum the series at crank ``angles`` in rad, of any shape."""
         phases = _require.array("angles", angles)[..., None] * self.orders
         return np.asarray(self.mean + (np.exp(1j * phases) @ self.amplitudes).real)
 
@@ -99,6 +100,7 @@ class TorqueCurve:
         vars(self).update(angles=theta, torques=values, strokes=int(strokes))
 
     def __call__(self, angles: ArrayLike) -> Array:
+        """Interpolate the torque in N m at crank ``angles`` in rad, in any cycle."""
         within = (_require.array("angles", angles) - self.angles[0]) % (self.strokes * np.pi)
         return np.asarray(np.interp(self.angles[0] + within, self.angles, self.torques))
 
