@@ -17,6 +17,7 @@ from docutils import nodes
 from latex2mathml.converter import convert
 from pygments.lexers.special import TextLexer
 from sphinx.addnodes import pending_xref
+from sphinx.pycode import ModuleAnalyzer
 
 import vibref
 
@@ -25,7 +26,10 @@ GENERATED = ROOT / "docs/api"
 
 project = "vibref"
 release = installed_version("vibref")
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+extensions = [
+    "myst_nb",
+    *(f"sphinx.ext.{name}" for name in ("autodoc", "autosummary", "napoleon", "viewcode")),
+]
 
 root_doc = "README"
 include_patterns = ["README.md", "docs/**.md", "docs/api/*.rst", "notebooks/*.ipynb"]
@@ -88,8 +92,18 @@ def write_api_page(name):
         elif callable(value):
             lines += ["", f".. autofunction:: {name}.{key}"]
         else:
-            lines += ["", f".. py:data:: {key}", f"   :module: {name}", f"   :value: {value!r}"]
+            shown = re.sub(r"vibref\.[\w.]+\.", "", str(value))
+            lines += ["", f".. py:data:: {key}", f"   :module: {name}", f"   :value: {shown}"]
+            lines += ["", *(f"   {line}" for line in constant_docstring(package, key))]
     (GENERATED / f"{name}.rst").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def constant_docstring(package, key):
+    """The lines of the string that follows a constant's definition, in any module of a package."""
+    for module in pkgutil.iter_modules(getattr(package, "__path__", []), f"{package.__name__}."):
+        if lines := ModuleAnalyzer.for_module(module.name).find_attr_docs().get(("", key)):
+            return lines
+    return []
 
 
 def write_folder_page(folder):
@@ -164,10 +178,18 @@ def keep_absolute_values(app, what, name, value, options, lines):
             lines[number] = "``".join(parts)
 
 
+def hide_private_fields(app, what, name, value, options, signature, returns):
+    """Leave the private fields, which come last, out of the signature of a result class."""
+    if what == "class" and signature:
+        return re.sub(r"(, |(?<=\())_\w.*", ")", signature), returns
+    return None
+
+
 def write_mathml(translator, node):
     """Typeset a formula as MathML, which a browser shows offline and without a script."""
     display = "block" if isinstance(node, nodes.math_block) else "inline"
-    translator.body.append(convert(node.astext(), display=display))
+    spaced = re.sub(r"\\(sin|cos|tan|ln)(?=[ \\]+\w)", r"\\\1\\,", node.astext())  # as TeX does
+    translator.body.append(convert(spaced, display=display))
     raise nodes.SkipNode
 
 
@@ -177,4 +199,5 @@ def setup(app):
     app.connect("builder-inited", write_pages)
     app.connect("source-read", adapt_page)
     app.connect("autodoc-process-docstring", keep_absolute_values)
+    app.connect("autodoc-process-signature", hide_private_fields)
     app.connect("doctree-read", link_names)

@@ -71,7 +71,9 @@ class Rigid(Prescribed):
 
 Law: TypeAlias = Elastic | Prescribed
 RIGID: Prescribed = Rigid(0.0)
+"""The law of a strain that stays zero, whatever its stress."""
 FREE = Elastic(0.0)
+"""The law of a strain that carries no stress, such as the angle of a frictionless hinge."""
 
 
 def one_law_each(name: str, laws: Law | tuple[Law, ...], count: int) -> list[Law]:

@@ -83,7 +83,7 @@ class Coupled(HoldsFunction):
     ----------
     function : callable
         It takes the displacements and the velocities of one state, and returns the forces in N,
-        each of the shape (size,). It is traced, and has the sign, as for `Custom`.
+        each of the shape (size,). Its sign and its tracing are those of `Custom`.
     derivatives : callable, optional
         The matrices (∂f/∂q, ∂f/∂v) as a function of (q, v). A traced function needs none.
     """
@@ -117,6 +117,7 @@ class Coupled(HoldsFunction):
 
 
 Nonlinearity: TypeAlias = ReadyMade | Custom | Coupled
+"""The type of a nonlinear force: a built-in one such as `Cubic`, or the user's own."""
 
 
 def _at_points(
