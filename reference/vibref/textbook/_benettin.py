@@ -15,7 +15,7 @@ def benettin_exponents(
     count: int,
     skip: int = 0,
 ) -> Array:
-    """Find the mean rates at which perturbations of a motion grow.
+    """Find the Lyapunov exponents, the mean growth rates of perturbations: Fey (6.14).
 
     Left alone, all perturbations would turn into the direction that grows fastest. So they are
     made orthonormal after each interval, and the growth of each is noted. The fast counterpart

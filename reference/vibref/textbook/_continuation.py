@@ -11,7 +11,7 @@ from ._types import Array, Equations
 def continuation(
     equations: Equations, start: Array, step: float, angle: float = 0.2
 ) -> Iterator[Array]:
-    """Follow a branch of solutions of h(z, r) = 0, around its folds too.
+    """Follow a branch of solutions of h(z, r) = 0 by arclength continuation: Fey 3.4.
 
     A step along the tangent is corrected at right angles to the branch. A step that fails is
     halved. After a success it grows by half, where Fey sets it by the rate of convergence. The

@@ -7,7 +7,7 @@ from ._types import Array
 
 
 def craig_bampton(mass: Array, stiffness: Array, boundary: list[int], kept: int) -> Array:
-    """The Ritz basis T of a component, whose reduced matrices are Tᵀ M T and Tᵀ K T.
+    """Build the Craig-Bampton basis T, which reduces M and K to Tᵀ M T and Tᵀ K T: Fey (2.33).
 
     The fast counterpart is `vibref.reduction.craig_bampton`. For a floating component it also
     adds Fey's inertia-relief modes, which Craig and Bampton's own set lacks.

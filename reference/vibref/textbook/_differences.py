@@ -16,8 +16,9 @@ def central_differences(
     period: float,
     guess: Array,
 ) -> tuple[Array, Array]:
-    """The periodic solution of M q'' + f(t, q, q') = 0 at equally spaced times from 0.
+    """Find a periodic solution of M q'' + f(t, q, q') = 0 by finite differences: Fey 3.2, 3.3.
 
+    The unknowns are the displacements at equally spaced times from 0.
     The fast counterparts are `vibref.periodic.Differences` and `deferred_correction`.
 
     Parameters

@@ -9,7 +9,7 @@ from ._types import Array
 def free_interface(
     mass: Array, stiffness: Array, boundary: list[int], kept: int, rigid: int = 0
 ) -> Array:
-    """The Ritz basis T of a component, whose reduced matrices are Tᵀ M T and Tᵀ K T.
+    """Build the free-interface basis T, which reduces M and K to Tᵀ M T and Tᵀ K T: Fey (2.32).
 
     The residual flexibility is summed over the deleted modes, so this takes every mode of the
     component. The fast counterpart, `vibref.reduction.free_interface`, needs only the kept ones.

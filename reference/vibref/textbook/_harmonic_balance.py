@@ -7,7 +7,7 @@ from ._types import Array, Force
 
 
 def harmonic_balance(mass: Array, force: Force, frequency: float, guess: Array) -> Array:
-    """The Fourier coefficients of a periodic solution of M q'' + f(t, q, q') = 0.
+    """Find the Fourier series of a periodic solution of M q'' + f(t, q, q') = 0: Fey appendix E.
 
     A truncated Fourier series is put into the equation, and the harmonics that the series holds
     must vanish from the residual. Fey expands the products by hand. Here a sum over samples gives

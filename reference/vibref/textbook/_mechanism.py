@@ -14,7 +14,7 @@ def mechanism_equations(
     fixed: list[int],
     independent: list[int],
 ) -> tuple[Array, Array]:
-    """Set up the equations of motion (4.41) in one state. For rigid bars they are (4.38).
+    """Set up the equations of motion in one state: Meijers (4.41), or (4.38) for rigid bars.
 
     The unknowns q are the independent coordinates and then the strains of the elastic bars. The
     mechanism must be statically determinate. The fast counterpart is

@@ -6,7 +6,7 @@ from ._types import Array, OfState
 
 
 def merson_step(rates: OfState, t: float, x: Array, h: float) -> tuple[Array, Array]:
-    """Take one step of order 4, and estimate its error.
+    """Take one Runge-Kutta-Merson step of order 4, and estimate its error.
 
     Parameters
     ----------

@@ -13,8 +13,9 @@ def newmark_monodromy(
     beta: float = 0.25,
     gamma: float = 0.5,
 ) -> Array:
-    """Carry every unit perturbation through one period of M q'' + B(t) q' + K(t) q = 0.
+    """Compute the monodromy matrix of M q'' + B(t) q' + K(t) q = 0 by Newmark's method.
 
+    Each of its columns is a unit perturbation, integrated over one period: Fey (4.1), (4.11).
     The fast counterpart is `vibref.periodic.Orbit.multipliers`, with ``Differences`` of order 2.
 
     Parameters

@@ -8,8 +8,9 @@ from ._types import Array, OfTime
 def theta_method(
     a: Array, b: Array, load: OfTime, initial: Array, step: float, count: int, theta: float = 0.5
 ) -> Array:
-    """Integrate A z' + B z = p(t), with z linear in each step and the equation met at t + θh.
+    """Integrate A z' + B z = p(t) by the θ method: Danias (5.1).
 
+    Within each step z varies linearly, and the equation is satisfied at t + θh.
     The fast counterpart is `vibref.incremental.theta_method`.
 
     Parameters

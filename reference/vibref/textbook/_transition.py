@@ -6,8 +6,9 @@ from ._types import Array, OfTime
 
 
 def transition_product(matrix: OfTime, period: float, steps: int) -> Array:
-    """Φ(T) of x' = P(t) x, as the product of the matrices of classical Runge-Kutta steps.
+    """Compute the monodromy matrix of x' = P(t) x from Runge-Kutta steps: Khang (17), (18).
 
+    It is the transition matrix Φ(T), the product of the matrices of classical Runge-Kutta steps.
     In each product of (18) the later factor stands on the left here. Khang prints it on the right,
     which lowers the order from 4 to 2. The fast counterpart is `vibref.floquet.LinearSystem`.
 
