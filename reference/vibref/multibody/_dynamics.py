@@ -77,15 +77,9 @@ def simulate(
     58.86
     """
     tolerance = _require.real("tolerance", tolerance, "[1e-13, 1e-2]")
-    model = Model(mechanism, times)
-    state = np.array([*assemble(model, start, rates), np.zeros(len(model.coordinates))])
-    workspace = Workspace(model, state[0])
-    null = model.split(workspace.jacobian, model.constrained)[1]
-    inertia = model.reduced_mass(model.times[0], workspace.mass, null)
-    modes = ElasticModes(model, workspace.jacobian, null, inertia)
-    run = _begin(model, workspace, state, tolerance, modes.fastest)
+    model, workspace, run, modes = _prepare(mechanism, times, start, rates, tolerance)
     trouble = _integrate(model, workspace, run, modes.arrays)
-    time = run.progress[TIME]
+    time, state = run.progress[TIME], run.state
     done = int(np.searchsorted(model.times, time, "right"))
     motion = _collect(model, workspace, run, done)
     if trouble:
@@ -98,27 +92,33 @@ def simulate(
     return motion
 
 
-def _begin(
-    model: Model, workspace: Workspace, state: Array, tolerance: float, fastest: float
-) -> Simulation:
-    """Set up a simulation from this state, for a mechanism whose highest frequency is ``fastest``.
+def _prepare(
+    mechanism: Mechanism, instants: ArrayLike, start: Values, rates: Values, tolerance: float
+) -> tuple[Model, Workspace, Simulation, ElasticModes]:
+    """Set up a simulation in its initial state.
 
     At the start, and wherever a load or the acceleration of a drive jumps, the steps begin short
     enough to follow every vibration that is set off.
     """
+    model = Model(mechanism, instants)
+    state = np.array([*assemble(model, start, rates), np.zeros(len(model.coordinates))])
+    workspace = Workspace(model, state[0])
+    null = model.split(workspace.jacobian, model.constrained)[1]
+    inertia = model.reduced_mass(model.times[0], workspace.mass, null)
+    modes = ElasticModes(model, workspace.jacobian, null, inertia)
     histories, times, count = model.histories, model.times, len(model.times)
     breakpoints, span = histories.breakpoints(tolerance), times[-1] - times[0]
     taylor = histories.taylor(breakpoints)
     stress, sensitivity = workspace.make_consistent(workspace.rows, times[0], state)
     discontinuous, restart = np.zeros(len(breakpoints), dtype=bool), np.inf
-    if fastest:
+    if modes.fastest:
         loads, drives = np.unique(model.tables.loads[:, 2]), model.drives
         for indices, order in (loads, 0), (drives, 1), (drives, 2):
             discontinuous |= find_jumps(breakpoints, taylor[:, indices], order)
-        restart = max(RESTART / fastest, 1000 * SHORTEST_STEP * (span + np.abs(times).max()))
+        restart = max(RESTART / modes.fastest, 1000 * SHORTEST_STEP * (span + np.abs(times).max()))
     progress = np.zeros(4)
     progress[TIME], progress[NEXT_STEP] = times[0], min(FIRST_STEP * span, restart)
-    return Simulation(
+    run = Simulation(
         tolerance=tolerance,
         breakpoints=breakpoints,
         discontinuous=discontinuous,
@@ -132,6 +132,7 @@ def _begin(
         progress=progress,
         state=state,
     )
+    return model, workspace, run, modes
 
 
 def _integrate(model: Model, workspace: Workspace, run: Simulation, modes: Modes) -> str:

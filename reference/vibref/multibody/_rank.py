@@ -10,10 +10,7 @@ from vibref._types import Array, Indices
 
 SINGULAR = 1e-8  # a singular value below this, of a matrix of order one, counts as zero
 TIE = 1e-4  # sizes whose relative difference is smaller count as equal, and the first is taken
-MOST_NAMED, LEAST_NAMED = (
-    5,
-    0.3,
-)  # a message names so many entries, down to this part of the largest
+MOST_NAMED, LEAST_NAMED = 5, 0.3  # a message names so many entries, down to this relative size
 
 
 def inverse_and_null_space(matrix: Array, rank: int | None = None) -> tuple[Array, Array]:

@@ -100,8 +100,7 @@ def strain_tolerance(step: Step, tolerance: float) -> float:
     least, relative = 1.0, tolerance**STRAIN_EXPONENT
     for r, floor in enumerate(step.strain_floors):
         if floor:
-            rounding = 1e-3 * floor
-            least = min(least, (relative * step.strain_peaks[r] + rounding) / step.strain_scales[r])
+            least = min(least, relative * step.strain_peaks[r] / step.strain_scales[r])
     return least
 
 

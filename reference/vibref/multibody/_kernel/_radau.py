@@ -49,12 +49,11 @@ def advance(
     one instant with the ``flexible`` strains and without them (``rigid``).
     """
     progress, breakpoints, times = run.progress, run.breakpoints, run.times
-    shortest = SHORTEST_STEP * (times[-1] - times[0] + abs(progress[TIME]))
     interval, first, target = integer(0), integer(0), np.inf
     step.stresses.fill(0.0)
     for _ in range(STEPS_PER_CALL):
         t = progress[TIME]
-        if t >= breakpoints[-1] or progress[NEXT_STEP] < shortest:
+        if t >= breakpoints[-1] or progress[NEXT_STEP] < _shortest_step(run):
             break
         while breakpoints[interval + 1] <= t:
             interval += 1
@@ -66,24 +65,10 @@ def advance(
         count = np.ceil((target - t) / progress[NEXT_STEP] * STRETCH)
         h = (target - t) / count
         end = target if count == 1 else t + h
-
-        allowed, displacement = solve_stages(tables, run, instant, step, stages, interval, h)
-        if not allowed:  # Newton's method has failed
-            progress[NEXT_STEP] = h / MOST_FACTOR
-            step.stresses.fill(0.0)
-            continue
-
-        # The estimate of the error grows as h⁴. A step that a near target cut very short is no
-        # measure for the next one.
-        _record_path(tables, run.state, instant, step, h)
         spacing = times[first] - times[first - 1]
-        error = _relative_error(step, stages.scale, h, allowed, run.tolerance, spacing)
-        factor = SAFETY / error**0.25 if error != 0 else MOST_FACTOR
-        base = h if h >= shortest else progress[NEXT_STEP]
-        progress[NEXT_STEP] = base * min(MOST_FACTOR, max(LEAST_FACTOR, factor))
-        if error > 1:
+        allowed, displacement = _attempt(tables, run, instant, step, stages, interval, h, spacing)
+        if not allowed:
             continue
-
         last = write_outputs(
             tables, run, instant, step, flexible, rigid, interval, first, h, end, allowed
         )
@@ -101,6 +86,40 @@ def advance(
         if end == breakpoints[interval + 1] and run.discontinuous[interval + 1]:
             progress[NEXT_STEP] = min(progress[NEXT_STEP], run.restart_step)
             progress[LAST_STEP] = 0.0
+
+
+@inner
+def _shortest_step(run: Simulation) -> float:
+    return float(SHORTEST_STEP * (run.times[-1] - run.times[0] + abs(run.progress[TIME])))
+
+
+@inner
+def _attempt(
+    tables: Tables,
+    run: Simulation,
+    instant: Instant,
+    step: Step,
+    system: BandedSystem,
+    interval: int,
+    h: float,
+    spacing: float,
+) -> tuple[float, float]:
+    """Try a step of length h, and choose the length of the next attempt.
+
+    Returns what `solve_stages` does, but an allowed error of 0 if the step is rejected.
+    """
+    allowed, displacement = solve_stages(tables, run, instant, step, system, interval, h)
+    if not allowed:  # Newton's method has failed
+        run.progress[NEXT_STEP] = h / MOST_FACTOR
+        step.stresses.fill(0.0)
+        return allowed, displacement
+    _record_path(tables, run.state, instant, step, h)
+    error = _relative_error(step, system.scale, h, allowed, run.tolerance, spacing)
+    factor = SAFETY / error**0.25 if error else MOST_FACTOR  # the estimate grows as h⁴
+    # A step that a near target cut very short is no measure for the next one.
+    base = h if h >= _shortest_step(run) else run.progress[NEXT_STEP]
+    run.progress[NEXT_STEP] = base * min(MOST_FACTOR, max(LEAST_FACTOR, factor))
+    return 0.0 if error > 1 else allowed, displacement
 
 
 @inner

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import PPoly
+from scipy.linalg import lu_factor
 
+from tests.reference.multibody.kernel import plain_python as plain_python
 from tests.reference.multibody.mechanisms import driven, slider_crank
 from vibref import multibody as mb
 from vibref._piecewise import Hints
@@ -14,11 +16,6 @@ from vibref.multibody._kernel import _banded, _derivatives, _newton, _radau, _ta
 from vibref.multibody._model import Model
 from vibref.multibody._rank import independent_rows, inverse_and_null_space, largest_entries
 from vibref.multibody._workspace import Workspace
-
-
-def plain(function):
-    """The Python source of a compiled function, since Python cannot call its machine code."""
-    return getattr(function, "py_func", function)
 
 
 def dense(band):
@@ -46,10 +43,10 @@ def test_the_iteration_matrix_is_the_jacobian_and_its_factors_solve_it(stages):
     x = model.reference + np.random.default_rng(1).uniform(-0.2, 0.2, len(model.reference))
     workspace, n = Workspace(model, x), len(x)
     instant, system = workspace.instant, workspace.systems(workspace.rows)[stages == 1]
-    plain(_derivatives.evaluate_slots)(model.tables, x, 0 * x, 0 * x, instant.slots)
-    plain(_derivatives.evaluate_gradients)(model.tables, instant.slots, instant.gradients)
+    _derivatives.evaluate_slots(model.tables, x, 0 * x, 0 * x, instant.slots)
+    _derivatives.evaluate_gradients(model.tables, instant.slots, instant.gradients)
     for stage in range(stages):
-        plain(_newton._add_rows)(model.tables, instant.gradients, system, stage, stages, h)
+        _newton._add_rows(model.tables, instant.gradients, system, stage, stages, h)
 
     d, flexible = workspace.jacobian, np.isin(range(len(model.strains)), model.flexible)
     terms = np.zeros((3, *2 * [n + len(d)]))  # which multiply the unknowns and their derivatives
@@ -66,10 +63,31 @@ def test_the_iteration_matrix_is_the_jacobian_and_its_factors_solve_it(stages):
 
     solution = np.cos(np.arange(len(matrix)))
     system.rhs[:] = matrix @ solution
-    with np.errstate(over="ignore"):  # unsigned indices wrap around on their way
-        plain(_banded.factorise)(system)
-        plain(_banded.solve)(system)
+    _banded.factorise(system)
+    _banded.solve(system)
     assert_allclose(system.rhs, solution, atol=1e-8)
+
+
+@pytest.mark.parametrize("width", [1, 2, 5])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_banded_factors_are_those_of_lapack_for_scaled_rows(width, seed):
+    model, random = Model(slider_crank(), [0]), np.random.default_rng(seed)
+    count = len(model.coordinates)
+    system = Workspace(model, model.reference)._new_system(
+        model.flexible, np.arange(count), width, 1
+    )
+    entries = random.normal(size=(count, count)) * (random.random((count, count)) < 0.6)
+    matrix = np.triu(np.tril(entries, width), -width) + np.diag(random.normal(0, 0.1, count))
+    matrix *= 10 ** random.uniform(-6, 6, (count, 1))
+    for i, j in np.argwhere(matrix):
+        system.band[i, j - i + width] = matrix[i, j]
+    system.rhs[:] = matrix @ np.cos(np.arange(count))
+    _banded.factorise(system)
+    _banded.solve(system)
+    assert_allclose(system.rhs, np.cos(np.arange(count)), atol=1e-7)
+    factors, pivots = lu_factor(matrix / np.abs(matrix).max(axis=1, keepdims=True))
+    assert list(system.pivots) == list(pivots)
+    assert list(system.row_ends) == [np.flatnonzero(row)[-1] + 1 for row in factors]
 
 
 def test_the_rank_counts_singular_values_down_to_1e_8():
