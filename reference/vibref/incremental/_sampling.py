@@ -47,7 +47,7 @@ def _missed_pulse(
     """
     if not len(features):
         return None
-    suspects, grid = np.unique(features // step), np.linspace(0, count, SAMPLES + 1) // 1
+    suspects, grid = np.unique(features // step), np.linspace(0, count, SAMPLES)
     edges = np.union1d(features, step * np.r_[suspects, suspects + 1, grid])
     middles, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)[:, None]
     impulses, suspect = values(middles) * widths, np.isin(middles // step, suspects)

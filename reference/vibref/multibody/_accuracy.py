@@ -90,11 +90,10 @@ def warn_of_hidden_errors(
         # Stresses of all kinds are compared by their work over the scale of their strain.
         rows, scale = model.flexible, model.strain_scale[model.flexible]
         stiffness, peaks = np.diag(model.stiffness)[rows], np.abs(motion.stresses).max(axis=0)
-        farthest = max(1.0, np.abs(motion.states[0] / model.scale).max())
-        rounding = np.finfo(float).eps * farthest * scale * stiffness
+        rounding = np.finfo(float).eps * max(1.0, model.norm(motion.states[0])) * scale * stiffness
         largest = (np.maximum(peaks[rows], stiffness * strain_peaks[rows]) * scale).max()
         sizes = np.maximum(peaks[rows], SMALL_STRESS * largest / scale)
-        _warn_of_rounded_stress(model, motion, rounding, (peaks * model.strain_scale).max())
+        _warn_of_rounded_stress(model, motion, rounding, max(largest, *peaks * model.strain_scale))
         allowed = DAMPING_ERROR * np.maximum(sizes, rounding / ROUNDING_ERROR)
         _warn_of_damped_vibration(model, motion, modes, allowed)
 

@@ -15,15 +15,16 @@ from vibref.multibody._kernel._radau import SHORTEST_STEP, STEPS_PER_CALL, advan
 from vibref.multibody._mechanism import Mechanism
 from vibref.multibody._model import STUCK, Model
 from vibref.multibody._motion import Motion
+from vibref.multibody._rank import inverse_and_null_space
 from vibref.multibody._workspace import Workspace
 
 MOST_STEPS = 1_000_000  # beyond those that the times and the histories call for
 RESTART = 3.0  # ωh of the fastest mode in the first step after a discontinuity
-STEPS_PER_RESTART = 20  # enough to grow from the shortest step after a discontinuity
+STEPS_PER_EVENT = 20  # for each output time and breakpoint: enough to grow from the shortest step
 FIRST_STEP, LEAST_PROGRESS = 1e-3, 1e-10  # as fractions of the span of time
 # A position is nearly singular if its sensitivity is ten times that at the start, within these
 # bounds. It is singular if the pseudo-inverse of the scaled Jacobian has so large an entry.
-NEARLY_SINGULAR, SINGULAR_INVERSE = (1e3, 1e5), 1e6
+NEARLY_SINGULAR, MOST_INVERSE = (1e3, 1e5), 1e6
 POSITION_CONFLICT, RATE_CONFLICT = 1e-7, 1e-3  # the residuals that show a redundant strain to bind
 
 
@@ -138,7 +139,7 @@ def _prepare(
 def _integrate(model: Model, workspace: Workspace, run: Simulation, modes: Modes) -> str:
     """Step to the last time. Returns what went wrong, or an empty text."""
     breakpoints, progress, rows = run.breakpoints, run.progress, workspace.rows
-    foreseen = 2 * (len(breakpoints) + len(run.times)) + STEPS_PER_RESTART * run.discontinuous.sum()
+    foreseen = STEPS_PER_EVENT * (len(breakpoints) + len(run.times))
     calls_left = (MOST_STEPS + foreseen) // STEPS_PER_CALL
     impulses = np.flatnonzero(find_jumps(breakpoints, run.taylor[:, model.drives], 1))
     for last in [*impulses, len(breakpoints) - 1]:
@@ -169,12 +170,11 @@ def _collect(model: Model, workspace: Workspace, run: Simulation, done: int) -> 
         rows = workspace.constraints(states[0, k])
         if not run.regular[k]:
             (d,), (mass,), _ = model.matrices(states[0, [k]])
-            inverse, null = model.split(d, rows)
-            scaled = np.abs(inverse * model.strain_scale[rows] / model.scale[:, None])
-            if len(mass) - null.shape[1] < workspace.rank or (scaled > SINGULAR_INVERSE).any():
+            inverse, null = inverse_and_null_space(model.scaled(d, rows))
+            if len(mass) - null.shape[1] < workspace.rank or (abs(inverse) > MOST_INVERSE).any():
                 singular[k] = True
                 break
-            model.reduced_mass(times[k], mass, null)
+            model.reduced_mass(times[k], mass, model.scale[:, None] * null)
         stresses[k] = workspace.make_consistent(rows, times[k], states[:, k])[0]
     if workspace.rank < len(model.constrained):
         for part in model.chunks(done):

@@ -82,7 +82,7 @@ def natural_frequencies(mechanism: Mechanism, *, time: float = 0.0, start: Value
             f"very stiff or short link at {model.moves_most(found.shapes[:, -1])} rigid",
             AccuracyWarning,
         )
-    elif np.abs(found.deflection / model.scale).max() > SMALL_DEFLECTION:
+    elif model.norm(found.deflection) > SMALL_DEFLECTION:
         _warn_of_deflection(model, x, found)
     return np.sort(np.sqrt(np.where(squares > found.rounding, squares, 0.0)))
 
@@ -96,8 +96,8 @@ def _linearise(model: Model, x: Array) -> _Vibrations:
     # they can of the rest, and the constraints react to the remainder.
     stress, rigid = model.stiffness @ model.at_rest(x), _rigid_motions(model, x)
     force = force - stress @ d
-    relief = rigid @ np.linalg.solve(rigid.T @ mass @ rigid, rigid.T)
-    force -= mass @ relief @ force
+    acceleration = rigid @ np.linalg.solve(rigid.T @ mass @ rigid, rigid.T @ force)
+    force -= mass @ acceleration
     stiffness = strains.T @ model.stiffness @ strains
     values, vectors = (part[..., rigid.shape[1] :] for part in eigh(stiffness, inertia))
     values = np.maximum(values, EIGENVALUE_ROUNDING * values.max(initial=0.0))
@@ -106,15 +106,20 @@ def _linearise(model: Model, x: Array) -> _Vibrations:
     stress += added
     stress[model.constrained] += (force - added @ d) @ inverse
 
+    # The geometric stiffness comes from the stresses, the loads and those forces of inertia.
     levers = model.at_rest(x, tables.loads[:, 1])
     loads = tables.load_factors * levers * model.histories.at(model.times)[0, tables.loads[:, 2], 0]
-    slots, weights = np.r_[tables.strains, tables.loads[:, 0]], np.r_[stress, -loads]
+    moved, moving = tables.mass_slots.T
+    inertial = model.evaluate(x[None], 0 * x[None], acceleration[None], moving)[2, 0]
+    slots = np.r_[tables.strains, tables.loads[:, 0], moved]
+    weights = np.r_[stress, -loads, tables.masses * inertial]
     geometric = second_derivatives(model, x, null.T, slots, weights[:, None])[..., 0]
     rough, shapes = eigh(stiffness + geometric, inertia)
     # Rayleigh's quotient, from the strains, keeps the digits of the low frequencies.
     squares = np.sum(strains @ shapes * (model.stiffness @ strains @ shapes), axis=0)
     squares += np.sum(shapes * (geometric @ shapes), axis=0)
-    prestress = np.abs(stress) @ model.strain_scale + np.abs(loads).sum()
+    at = np.tile(x, (len(x), 1))  # each stress and load counts by its work over the scales
+    prestress = np.abs(weights * model.evaluate(at, np.diag(model.scale), at, slots)[1]).sum()
     rounding = PRESTRESS_ROUNDING * prestress * np.sum(shapes**2, axis=0)
     rounding += EIGENVALUE_ROUNDING * np.abs(rough).max()
     return _Vibrations(squares, rounding, null @ shapes, deflection)

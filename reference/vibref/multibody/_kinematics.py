@@ -92,7 +92,7 @@ def _follow(model: Model, guess: Array) -> tuple[Array, Array, float, str]:
         if t == times[-1] or h < shortest:
             trouble = "" if t == times[-1] else STUCK
             break
-        speed, acceleration = np.abs(state[1:] / model.scale).max(axis=1)
+        speed, acceleration = model.norm(state[1]), model.norm(state[2])
         h = min(h, LARGEST_MOVE / max(speed + np.sqrt(acceleration * LARGEST_MOVE), 1e-300))
         target = targets[np.searchsorted(targets, t, "right")]
         count = np.ceil((target - t) / h)
@@ -110,15 +110,12 @@ def _follow(model: Model, guess: Array) -> tuple[Array, Array, float, str]:
 def _step(model: Model, state: Array, h: float, time: float, bridge: bool = True) -> Array | None:
     """Return x, x' and x'' a step h later, at ``time``, or None if the step is rejected."""
     predicted = np.array([[1, h, h * h / 2], [0, 1, h], [0, 0, 1]]) @ state
-    move = np.abs((predicted[0] - state[0]) / model.scale).max()
-    allowed = MOST_CORRECTION * move + SMALL_CORRECTION
-    found, residuals, condition = _correct(model, predicted, time, allowed)
-    if residuals[0] > CONVERGED * (1 + np.abs(found[0] / model.scale).max()):
+    allowed = MOST_CORRECTION * model.norm(predicted[0] - state[0]) + SMALL_CORRECTION
+    found, conflict, regular = _correct(model, predicted, time, allowed)
+    speed = model.norm(np.array([state[1], predicted[1], found[1]]))
+    if conflict > min(DRIFT / h, RATE_CONFLICT * speed):
         return None
-    speed = np.abs([state[1], predicted[1], found[1]] / model.scale).max()
-    if residuals[1] > min(DRIFT / h, RATE_CONFLICT * speed):
-        return None
-    if condition < CROSSING:
+    if regular:
         return found
     # Where two branches cross, (4.10) cannot tell them apart. Interpolate from either side.
     beyond = _step(model, state, 2 * h, time + h, bridge=False) if bridge else None
@@ -128,11 +125,11 @@ def _step(model: Model, state: Array, h: float, time: float, bridge: bool = True
     return np.array([curve(0.0, order) for order in range(3)])
 
 
-def _correct(model: Model, guess: Array, time: float, allowed: float) -> tuple[Array, Array, float]:
+def _correct(model: Model, guess: Array, time: float, allowed: float) -> tuple[Array, float, bool]:
     """Correct x by Newton's method, Meijers (4.20), and then solve for x' and x''.
 
-    Returns that state, the largest residuals of the constraints and of their rates, and the
-    condition number of D. The residuals are infinite if x must move by more than is ``allowed``.
+    Returns that state, the largest residual of the constraints' rates, and whether the position is
+    regular. The residual is infinite if no position within the ``allowed`` distance is found.
     """
     rows = model.constrained
     targets, scale = model.targets(np.array([time]))[:, 0], model.strain_scale[rows]
@@ -147,14 +144,14 @@ def _correct(model: Model, guess: Array, time: float, allowed: float) -> tuple[A
         inverse = (right.T / np.where(sizes > SINGULAR, sizes, np.inf)) @ left.T
         move = inverse @ residual(0)
         x += model.scale * move
-        if np.abs((x - guess[0]) / model.scale).max() > allowed:
-            return guess, np.full(2, np.inf), np.inf
-        if np.abs(move).max() < CONVERGED * (1 + np.abs(x / model.scale).max()):
+        if model.norm(x - guess[0]) > allowed:
+            return guess, np.inf, False
+        if np.abs(move).max() < (tolerance := CONVERGED * (1 + model.norm(x))):
             break
     for order in (1, 2):
         found[order] += model.scale * (inverse @ residual(order))
-    condition = sizes[0] / max(sizes[-1], 1e-30)
-    return found[:, 0], np.abs([residual(0), residual(1)]).max(axis=1), condition
+    conflict = np.abs(residual(1)).max() if np.abs(residual(0)).max() <= tolerance else np.inf
+    return found[:, 0], conflict, sizes[0] < CROSSING * sizes[-1]
 
 
 def _with_stresses(model: Model, times: Array, states: Array, rows: Indices) -> Motion:

@@ -106,6 +106,10 @@ class Model:
         """Return the stresses that follow from the strains and their rates: Meijers (4.40)."""
         return np.asarray(strains[0] @ self.stiffness + strains[1] @ self.damping)
 
+    def norm(self, values: Array) -> float:
+        """Return the largest magnitude of some coordinates, or their rates, over their scales."""
+        return float(np.abs(values / self.scale).max())
+
     def scaled(self, d: Array, rows: Indices) -> Array:
         """Return rows of the Jacobian in dimensionless form."""
         return np.asarray(d[..., rows, :] * self.scale / self.strain_scale[rows, None])

@@ -12,7 +12,6 @@ from vibref.multibody._kernel._output import make_consistent
 from vibref.multibody._model import Model
 from vibref.multibody._rank import independent_rows
 
-MOST_SETS = 4  # of independent constraints, whose systems are kept for later use
 STRAIN_FLOOR = 100 * ROUNDING  # the absolute tolerance of a flexible strain, over its scale
 
 
@@ -31,7 +30,7 @@ class Workspace:
         self.rank, inertia = len(self.rows), np.diag(self.mass) @ model.scale**2 or 1.0
         self._scale = np.r_[model.scale, inertia / model.strain_scale]
         self._pattern = _sparsity_pattern(model)
-        self._systems: dict[bytes, tuple[BandedSystem, ...]] = {}
+        self._systems: dict[bytes, tuple[BandedSystem, ...]] = {}  # for the latest constraints
         self.instant = Instant(
             state=np.zeros((3, n)),
             histories=np.zeros((3, len(model.histories.pieces))),
@@ -49,7 +48,7 @@ class Workspace:
             strain_scales=model.strain_scale,
             initial_strains=model.at_rest(x),
             strain_peaks=np.zeros(strains),
-            strain_floors=floors * max(1.0, np.abs(x / model.scale).max()),
+            strain_floors=floors * max(1.0, model.norm(x)),
         )
 
     def constraints(self, x: Array) -> Indices:
@@ -62,11 +61,9 @@ class Workspace:
     def systems(self, rows: Indices) -> tuple[BandedSystem, ...]:
         """Return the three systems that `advance` needs, for these constraints."""
         if (key := rows.tobytes()) not in self._systems:
-            if len(self._systems) >= MOST_SETS:
-                self._systems.clear()
             flexible, rigid = self._order(np.r_[rows, self.model.flexible]), self._order(rows)
             kinds = [(*flexible, 3), (*flexible, 1), (*rigid, 1)]
-            self._systems[key] = tuple(self._new_system(rows, *kind) for kind in kinds)
+            self._systems = {key: tuple(self._new_system(rows, *kind) for kind in kinds)}
         return self._systems[key]
 
     def _order(self, strains: Indices) -> tuple[Indices, int]:

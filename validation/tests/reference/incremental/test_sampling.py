@@ -5,7 +5,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from vibref import AccuracyWarning
-from vibref.incremental import theta_method
+from vibref.incremental import _sampling, theta_method
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -63,3 +63,33 @@ def test_a_table_needs_no_formula():
     times = np.linspace(0, 10, 11)
     load = CubicSpline(times, 3 * times[:, None])
     assert theta_method([[1]], [[0]], [0], 0.1, 100, load=load)[-1, 0] == pytest.approx(150)
+
+
+@pytest.mark.parametrize(("height", "time"), [(1.75, None), (1.9, 7.38)])
+def test_the_error_of_a_step_counts_up_to_its_end(height, time):
+    """The step from 7.3 to 7.4 misses 0.07 of the height, beside an impulse of 1.15 elsewhere."""
+
+    def values(t):
+        return np.c_[
+            height * (t > 7.33) * (t < 7.4) + 1.15 * np.pi / 4 * np.sin(np.pi * t / 2) * (t < 2)
+        ]
+
+    found = _sampling._missed_pulse(np.array([7.33]), values, 0.1, 100, 0.2)
+    assert found == (time and pytest.approx(time, abs=0.03))
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 1000])
+@pytest.mark.parametrize("step", [3e-4, 50])
+def test_a_wave_is_examined_over_all_the_steps_and_not_beyond_them(count, step):
+    def load(t):
+        return np.sin(4 * t / step)
+
+    def values(times):
+        asked.extend(times / step)
+        return load(times)[:, None]
+
+    asked = []
+    period = _sampling._aliased_period("load", load, values, step, count)
+    assert period == pytest.approx(np.pi / 2 * step)
+    assert 0 < min(asked) < 0.5
+    assert count - 1 < max(asked) < count

@@ -1,5 +1,6 @@
 """The incremental scheme, as published and as corrected."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -157,3 +158,15 @@ def test_a_link_may_move_by_half_its_length_in_a_step():
     assert np.diff(run.angles["arm"]) == pytest.approx(np.arctan(0.48), rel=1e-3)
     with pytest.raises(ConvergenceError, match="t = 0 s, link arm moves too far"):
         simulate(arm, {"arm.A": lambda t: 52.0}, 0.1, 1, theta=1)
+
+
+@pytest.mark.parametrize(("along", "refused"), [(0.96, False), (1.04, True)])
+def test_only_the_move_of_one_end_against_the_other_is_limited(along, refused):
+    """The link hardly resists, so each mass moves by h² f / m in the first step."""
+    bar = Link("A", "B", fem.Section(1e-3, density=1e-3, area=1e-3, second_moment=1e-6))
+    free = Linkage({"A": (1, 3), "B": (2.2, 4.6)}, {"bar": bar}, masses={"A": 2, "B": 2})
+    moves = {"A.x": 7, "A.y": -5, "B.x": 7 + 0.6 * along, "B.y": -5 + 0.8 * along}
+    loads = {name: lambda t, move=move: 200 * move for name, move in moves.items()}
+    with pytest.raises(ConvergenceError, match="too far") if refused else nullcontext():
+        end = simulate(free, loads, 0.1, 1, theta=1).positions
+        assert end["B.y"][-1] == pytest.approx(4.6 + moves["B.y"], abs=1e-4)

@@ -60,3 +60,13 @@ def swing(stretch=mb.RIGID):
     model.node("pivot", (7, 12), fixed="xy")
     model.truss("string", "pivot", "m", stretch=stretch)
     return model
+
+
+def knee(height, metre=1.0):
+    """Two bars between supports, which are singular when they are in line."""
+    model = mb.Mechanism()
+    model.node("m", (0.8 * metre, height * metre), mass=3)
+    for name, x in [("left", 0), ("right", 2)]:
+        model.node(name, (x * metre, 0), fixed="xy")
+        model.truss(name, name, "m")
+    return model

@@ -173,6 +173,11 @@ def test_the_rounding_error_of_a_very_stiff_link_is_named(start):
     assert error < float(re.search(r"about (\S+),", str(caught[0].message))[1]) < 10 * error
 
 
+def test_a_motion_that_is_over_before_the_next_output_gives_no_warning():
+    model = sprung_mass(mb.pulse(7, 0.1), omega=10, decay=5)
+    assert_allclose(mb.simulate(model, [0, 20]).stress("coil.extension"), 0, atol=1e-8)
+
+
 def test_stiff_links_that_carry_nothing_give_no_warning():
     pair = mb.Mechanism()
     pair.node("a", (0.3, 0.1), mass=2)

@@ -105,3 +105,38 @@ def test_a_tiny_flexible_beam_is_named_as_the_cause(length):
         mb.natural_frequencies(arm(bending=mb.Elastic(1)))
     pinned_free = 3.926602**2  # tan λ = tanh λ
     assert mb.natural_frequencies(arm())[1] == pytest.approx(pinned_free, rel=1e-3)
+
+
+def test_gravity_and_a_spring_together_shape_the_modes_of_a_double_pendulum():
+    model = pendulum(-1.5)
+    model.node("lower", (0, -2.3), mass=0.7)
+    model.truss("second", "bob", "lower")
+    model.support("spring", "lower", (1, 0), mb.Elastic(9))
+    upper, lower = 2.7 * GRAVITY / 1.5, 0.7 * GRAVITY / 0.8  # each tension over its length
+    stiffness = np.array([[upper + lower, -lower], [-lower, lower + 9]])
+    expected = np.sort(np.linalg.eigvals(stiffness / [[2], [0.7]]))
+    assert_allclose(mb.natural_frequencies(model) ** 2, expected)
+
+
+@UNITS
+@pytest.mark.parametrize("imbalance", [-1e-11, 1e-11, 1e-8])
+def test_a_balanced_lever_is_neutral_and_the_least_imbalance_makes_it_swing(imbalance, units):
+    (metre, kilogram), lever = units, mb.Mechanism(gravity=(0, -units[0]))
+    lever.node("pivot", (0, 0), fixed="xy")
+    for name, y, mass in [("top", 1, 2), ("bottom", -2, 1 + imbalance)]:
+        lever.node(name, (0, y * metre), mass=mass * kilogram)
+        lever.beam(name, "pivot", name)
+    expected = (imbalance / 3) ** 0.5 if imbalance > 1e-10 else 0
+    assert_allclose(mb.natural_frequencies(lever), [expected], rtol=1e-5)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_a_body_in_free_fall_vibrates_as_it_does_without_gravity(dimensions):
+    def frequencies(gravity):
+        rod = mb.Mechanism(dimensions, gravity)
+        rod.node("a", (0.3, 0.1, 0)[:dimensions], mass=0.4)
+        rod.node("b", (1.2, 0.9, 0.5)[:dimensions])
+        rod.beam("rod", "a", "b", bending=mb.Elastic(2), inertia=3, polar_inertia=0.1, elements=2)
+        return mb.natural_frequencies(rod)
+
+    assert_allclose(frequencies((2, -9, 4)[:dimensions]), frequencies(None))

@@ -1,5 +1,7 @@
 """The private numerical routines, each against its mathematical contract."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,10 +9,11 @@ from scipy.interpolate import PPoly
 from scipy.linalg import lu_factor
 
 from tests.reference.multibody.kernel import plain_python as plain_python
+from tests.reference.multibody.kernel import prepared
 from tests.reference.multibody.mechanisms import driven, slider_crank
+from vibref import InputError
 from vibref import multibody as mb
 from vibref._piecewise import Hints
-from vibref.multibody import _kinematics
 from vibref.multibody._histories import Histories, find_jumps
 from vibref.multibody._kernel import _banded, _derivatives, _newton, _radau, _tableau
 from vibref.multibody._model import Model
@@ -134,10 +137,61 @@ def test_a_jump_is_found_in_its_own_derivative_only(order, size, found, second):
         assert list(find_jumps(edges, taylor, asked)) == expected
 
 
-@pytest.mark.parametrize("size", [1e-3, 1e3])
-def test_a_kinematic_step_is_exact_or_else_rejected_for_its_large_correction(size):
-    engine = slider_crank(size, 3 * size, driven(0.02, 1))
-    model = Model(engine, [0])
-    start, short = mb.kinematics(engine, [0, 10]).states.transpose(1, 0, 2)
-    assert_allclose(_kinematics._step(model, start, 10, 10), short, atol=1e-10 * size)
-    assert _kinematics._step(model, start, 45, 45) is None
+def test_pieces_that_begin_too_close_together_share_one_breakpoint():
+    starts = [-5, 20 + 1e-9, 26, 26 + 2e-9, 33, 33 + 4e-9, 50 - 2e-9, 70]  # 1e-10 of 30 s is 3e-9
+    ramps = PPoly(np.ones((2, 7)), starts)
+    histories = Histories([("ramps", ramps)], np.array([20.0, 50]), Hints())
+    assert list(histories.breakpoints()) == [20, 26, 33, 33 + 4e-9, 50]
+    assert [histories.start_of_pieces(*ends) for ends in [(26, 33), (40, 50)]] == [26 + 2e-9, 40]
+
+
+@pytest.mark.parametrize("degree", [4, 5, 7])
+def test_a_single_polynomial_is_divided_only_if_the_quadrature_misses_it(degree):
+    power = PPoly(np.eye(degree + 1)[:, :1], [2, 3])
+    edges = Histories([("power", power)], np.array([2.0, 5]), Hints()).breakpoints(1e-9)
+    widths, weights = np.diff(edges), np.linalg.inv(_tableau.DERIVATIVE)[-1]
+    impulse = power(edges[:-1, None] + widths[:, None] * _tableau.NODES) @ weights @ widths
+    error = impulse / 3 ** (degree + 1) - 1 / (degree + 1)
+    assert len(edges) == 2 if degree == 4 else 0.2e-9 < error < 1.05e-9
+
+
+@pytest.mark.parametrize("jump", [1e-7, 1e-5])
+def test_a_steep_drive_may_jump_by_the_rounding_of_a_late_time(jump):
+    """At t = 1e6 s the time is rounded to 1e-10 s, in which this drive moves by 4e-8."""
+    drive = PPoly(
+        [[-300, 0], [0.3, 300 * (1e6 - (1e6 + 1e-3)) + 0.3 + jump]], 1e6 + np.r_[0:3] * 1e-3
+    )
+    histories = Histories([("drive", drive)], drive.x, Hints())
+    with pytest.raises(InputError, match="jumps") if jump > 1e-6 else nullcontext():
+        histories.require_continuous(0)
+
+
+def test_the_band_is_as_narrow_as_its_entries_and_does_not_widen_with_the_mechanism():
+    def width(elements):
+        chain = mb.Mechanism()
+        chain.node("a", (0, 0), fixed="xy")
+        chain.node("b", (3, 4))
+        chain.beam("beam", "a", "b", bending=mb.Elastic(7, 0.1), inertia=2, elements=elements)
+        data = prepared(chain, [0], start={"beam:2.bend5": 0.1})
+        _derivatives.evaluate_gradients(data.tables, data.instant.slots, data.instant.gradients)
+        _newton._add_rows(data.tables, data.instant.gradients, data.flexible, 0, 1, 0.3)
+        i, j = np.nonzero(dense(data.flexible.band))
+        assert data.flexible.band.shape[1] == 3 * np.abs(i - j).max() + 1
+        assert data.stages.band.shape[1] == 9 * np.abs(i - j).max() + 7
+        return np.abs(i - j).max()
+
+    assert width(8) <= width(4) + 1
+
+
+def test_the_pivots_are_chosen_alike_in_any_units():
+    def scaled_rows(metre, kilogram):
+        body = mb.Mechanism()
+        body.node("a", (0, 0), fixed="xy")
+        body.node("b", (3 * metre, 4 * metre), mass=2 * kilogram)
+        body.beam("beam", "a", "b", inertia=kilogram / metre)
+        data = prepared(body, [0])
+        data.rigid.band[:] = 0
+        _newton._add_rows(data.tables, data.instant.gradients, data.rigid, 0, 1, 0.3)
+        return data.rigid.band / np.abs(data.rigid.band).max(axis=1, keepdims=True)
+
+    assert_allclose(scaled_rows(1e-3, 1e5), scaled_rows(1, 1), atol=1e-12)

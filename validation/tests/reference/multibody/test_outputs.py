@@ -5,7 +5,7 @@ import pytest
 from numpy.polynomial.polynomial import polyder, polyval
 from numpy.testing import assert_allclose
 
-from tests.reference.multibody.kernel import oscillator, prepared, spy, swing
+from tests.reference.multibody.kernel import knee, oscillator, prepared, spy, swing
 from tests.reference.multibody.kernel import plain_python as plain_python
 from vibref import multibody as mb
 from vibref.multibody._kernel import _derivatives, _newton, _output, _radau
@@ -95,16 +95,6 @@ def test_a_stiff_link_gets_the_rate_of_its_strain_and_a_soft_one_keeps_its_own(s
     rate = 0.4 if left else 0.2 - 2.7 * 0.36
     assert_allclose(data.run.state[1], [rate, 0, 0, 0, 5.2, 0], atol=1e-8)
     assert data.run.state[0, 0] == 40
-
-
-def knee(height, metre=1.0):
-    """Two bars between supports, which are singular when they are in line."""
-    model = mb.Mechanism()
-    model.node("m", (0.8 * metre, height * metre), mass=3)
-    for name, x in [("left", 0), ("right", 2)]:
-        model.node(name, (x * metre, 0), fixed="xy")
-        model.truss(name, name, "m")
-    return model
 
 
 def sensitivity(data):

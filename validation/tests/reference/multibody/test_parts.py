@@ -176,3 +176,23 @@ def test_a_mechanism_can_be_pickled_and_extended_after_an_analysis():
     copy = pickle.loads(pickle.dumps(body))
     copy.node("extra", (0, 1, 0), fixed="xyz")
     assert_allclose(mb.natural_frequencies(copy), before)
+
+
+@ANALYSES
+def test_a_redundant_support_leaves_the_uniform_moment_of_a_half_rigid_beam(analysis):
+    span = mb.Mechanism()
+    span.node("a", (0, 0), fixed="xy")
+    span.node("b", (2, 0))
+    span.support("twin", "a", (0, 1))
+    span.beam("span", "a", "b", triads=("a", "ground"), bending=(mb.Elastic(10), mb.RIGID))
+    span.hinge("motor", "ground", "a", angle=driven(1e-4))
+    motion, angle = analysis(span, TIMES), 1e-4 * TIMES
+    found = [motion.effort("motor.angle"), motion.stress("span.bend6"), motion.stress("twin")]
+    assert_allclose(np.abs(found), np.outer([20, 20, 0], angle), atol=1e-9)
+
+
+def test_the_two_bending_strains_of_a_beam_are_coupled_in_its_stresses():
+    engine = slider_crank(bending=mb.Elastic(30, 6))
+    first = mb.simulate(engine, [0], start={"rod.bend5": 0.02}, rates={"rod.bend6": 0.3})
+    found = [first.stress("rod.bend5")[0], first.stress("rod.bend6")[0]]
+    assert_allclose(found, np.array([[4, -2], [-2, 4]]) @ [30 * 0.02, 6 * 0.3] / 3)

@@ -145,3 +145,37 @@ def test_a_flat_parallelogram_gains_a_freedom():
     for first, second in ["AB", "BD", "DC"]:
         flat.truss(first + second, first, second)
     assert mb.mobility(flat).rigid == ("B.y", "D.y")
+
+
+def turned(model, **rotations):
+    """The strains by name, when some triads have turned by these rotation vectors."""
+    x = np.array([3.0 * (name == "b.x") for name in model.coordinates])
+    for triad, vector in rotations.items():
+        first = model.coordinates.index(f"{triad}.e0")
+        x[first : first + 4] = Rotation.from_rotvec(vector).as_quat(scalar_first=True)
+    return dict(zip(model.strains, mb.strains_at(model, x).values, strict=True))
+
+
+def test_the_strains_of_a_beam_are_its_end_rotations_and_the_lengthening_of_its_cubic_axis():
+    span, (p, q) = mb.Mechanism(3), 1e-5 * np.array([[2, 3, -5], [9, 11, 4]])
+    span.node("a", (0, 0, 0))
+    span.node("b", (3, 0, 0))
+    span.beam("s", "a", "b")
+    found = turned(span, a=p, b=q)
+    slopes = [
+        np.polynomial.Polynomial([a, -4 * a - 2 * b, 3 * (a + b)]) for a, b in np.c_[p, q][1:]
+    ]
+    stretch = sum((slope**2 / 2).integ()(1) for slope in slopes)
+    names = ["stretch", "twist", "bend3", "bend4", "bend5", "bend6"]
+    expected = [stretch, q[0] - p[0], -p[1], q[1], -p[2], q[2]]
+    assert_allclose([found[f"s.{name}"] for name in names], expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize(("axis", "across"), [((1, 0, 0), (0, 1, 0)), ((0, 0, 1), (0, -1, 0))])
+def test_the_strains_of_a_hinge_are_the_rotations_about_its_own_axes(axis, across):
+    joint, axes = mb.Mechanism(3), np.array([axis, across, np.cross(axis, across)])
+    joint.hinge("h", "p", "q", axis=axis)
+    found = turned(joint, p=[2e-5, 3e-5, -5e-5] @ axes, q=[9e-5, 11e-5, 4e-5] @ axes)
+    assert_allclose(
+        [found[f"h.{n}"] for n in ("tie", "bend_y", "bend_z")], [7e-5, 8e-5, 9e-5], 1e-3
+    )
