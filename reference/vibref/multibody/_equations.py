@@ -167,7 +167,7 @@ def equations_of_motion(
     x, v = (part[None] for part in assemble(model, start, rates))
     constrained, flexible, rigid = _independent_set(model, x[0])
     (d,), (mass,), (force,) = model.matrices(x, model.times, v)
-    strains = model.evaluate(x, v, 0 * x)[:, 0]
+    strains = model.evaluate(x, v)[:, 0]
     inverse = np.linalg.inv(np.r_[np.eye(x.size)[rigid], d[flexible], d[constrained]])
     g = -strains[2]  # (4.39), to which the drives add their accelerations
     g[model.constrained] += model.targets(model.times)[2, 0]
@@ -202,6 +202,6 @@ def second_derivatives(
     at = np.tile(x, (len(directions), 1))
 
     def quadratic(velocities: Array) -> Array:
-        return np.asarray(model.evaluate(at, velocities, 0 * at, slots)[2] @ weights)
+        return np.asarray(model.evaluate(at, velocities, slots=slots)[2] @ weights)
 
     return np.array([quadratic(directions + v) - quadratic(directions - v) for v in directions]) / 4

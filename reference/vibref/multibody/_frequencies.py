@@ -110,7 +110,7 @@ def _linearise(model: Model, x: Array) -> _Vibrations:
     levers = model.at_rest(x, tables.loads[:, 1])
     loads = tables.load_factors * levers * model.histories.at(model.times)[0, tables.loads[:, 2], 0]
     moved, moving = tables.mass_slots.T
-    inertial = model.evaluate(x[None], 0 * x[None], acceleration[None], moving)[2, 0]
+    inertial = model.evaluate(x[None], a=acceleration[None], slots=moving)[2, 0]
     slots = np.r_[tables.strains, tables.loads[:, 0], moved]
     weights = np.r_[stress, -loads, tables.masses * inertial]
     geometric = second_derivatives(model, x, null.T, slots, weights[:, None])[..., 0]
@@ -119,7 +119,7 @@ def _linearise(model: Model, x: Array) -> _Vibrations:
     squares = np.sum(strains @ shapes * (model.stiffness @ strains @ shapes), axis=0)
     squares += np.sum(shapes * (geometric @ shapes), axis=0)
     at = np.tile(x, (len(x), 1))  # each stress and load counts by its work over the scales
-    prestress = np.abs(weights * model.evaluate(at, np.diag(model.scale), at, slots)[1]).sum()
+    prestress = np.abs(weights * model.evaluate(at, np.diag(model.scale), slots=slots)[1]).sum()
     rounding = PRESTRESS_ROUNDING * prestress * np.sum(shapes**2, axis=0)
     rounding += EIGENVALUE_ROUNDING * np.abs(rough).max()
     return _Vibrations(squares, rounding, null @ shapes, deflection)

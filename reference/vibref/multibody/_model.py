@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from vibref.multibody._parts import NO_HISTORY
 from vibref.multibody._rank import SINGULAR, inverse_and_null_space, largest_entries
 from vibref.multibody._tables import tabulate
 
+Rate: TypeAlias = Array | None  # x' or x'' at each instant, or None for zero
 MOST_VALUES = 20_000_000  # the number of times × the number of coordinates and strains
 CHUNK = 500_000  # about so many entries of matrices are in memory at once
 NEARLY_SINGULAR = 1e-3  # a singular value that shows where a solver has come to a halt
@@ -67,19 +69,21 @@ class Model:
         slopes = np.linalg.norm(self.jacobian(self.reference) * self.scale, axis=1)
         self.strain_scale = np.where(slopes > 0, slopes, 1.0)
 
-    def evaluate(self, x: Array, v: Array, a: Array, slots: ArrayLike | None = None) -> Array:
+    def evaluate(
+        self, x: Array, v: Rate = None, a: Rate = None, slots: ArrayLike | None = None
+    ) -> Array:
         """Return the strains, or other slots, with the axes (time derivative, instant, slot)."""
         chosen = np.array(self.tables.strains if slots is None else slots, dtype=np.int64)
         out = np.zeros((3, len(x), len(chosen)))
-        slot_histories(self.tables, _contiguous(x), _contiguous(v), _contiguous(a), chosen, out)
+        slot_histories(self.tables, *_state(x, v, a), chosen, out)
         return out
 
     def at_rest(self, x: Array, slots: ArrayLike | None = None) -> Array:
         """Return the strains, or other slots, in the one position x."""
-        return np.asarray(self.evaluate(x[None], 0 * x[None], 0 * x[None], slots)[0, 0])
+        return np.asarray(self.evaluate(x[None], slots=slots)[0, 0])
 
     def matrices(
-        self, x: Array, times: Array | None = None, v: Array | None = None, a: Array | None = None
+        self, x: Array, times: Array | None = None, v: Rate = None, a: Rate = None
     ) -> tuple[Array, Array, Array]:
         """Return the Jacobian D of the strains, the mass matrix M and f − Mx'' at each instant.
 
@@ -87,11 +91,10 @@ class Model:
         """
         count, n = x.shape
         out = np.zeros((count, len(self.strains), n)), np.zeros((count, n, n)), np.zeros(x.shape)
-        v, a = (_contiguous(0 * x if rate is None else rate) for rate in (v, a))
         values = np.zeros((count, len(self.histories.pieces)))
         if times is not None:
             values[:] = self.histories.at(times, 1)[..., 0]
-        system_matrices(self.tables, _contiguous(x), v, a, values, *out)
+        system_matrices(self.tables, *_state(x, v, a), values, *out)
         return out
 
     def jacobian(self, x: Array) -> Array:
@@ -166,6 +169,8 @@ class Model:
         return largest_entries(parts, [self.strains[row] for row in rows])
 
 
-def _contiguous(array: Array) -> Array:
-    """Copy an array into the one layout for which the loops are compiled."""
-    return np.array(array, dtype=float, order="C")
+def _state(x: Array, v: Rate, a: Rate) -> tuple[Array, Array, Array]:
+    """Copy x, x' and x'' into the one layout for which the loops are compiled."""
+    state = np.zeros((3, *x.shape))
+    state[0], state[1], state[2] = x, 0.0 if v is None else v, 0.0 if a is None else a
+    return state[0], state[1], state[2]

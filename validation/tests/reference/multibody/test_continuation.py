@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import PPoly
 
-from tests.reference.multibody.kernel import spy
+from tests.reference.multibody.kernel import knee, spy
 from tests.reference.multibody.mechanisms import driven, slider_crank
 from vibref import InputError
 from vibref import multibody as mb
@@ -132,3 +132,31 @@ def test_the_assembly_moves_in_small_steps_and_stops_when_it_has_converged(angle
     assert LARGEST_MOVE / 2.1 < sizes.max() <= LARGEST_MOVE * (1 + 1e-9)
     assert len(sizes) < 7 * np.ceil(abs(angle) / LARGEST_MOVE)  # the convergence is quadratic
     assert x[2:4] @ [1, 1j] == pytest.approx(70 * np.exp(1j * angle), rel=1e-13)
+
+
+@pytest.mark.parametrize(("height", "regular"), [(2e-5, True), (2e-7, False)])
+def test_a_position_is_regular_up_to_a_condition_number_of_a_million(height, regular):
+    model = Model(knee(height, 70), [2])
+    assert _kinematics._correct(model, np.outer([1, 0, 0], model.reference), 2, 1.0)[2] == regular
+
+
+@pytest.mark.parametrize("follows", [False, True])
+def test_at_the_start_a_truss_keeps_its_length_but_a_spring_need_not(follows):
+    pair = mb.Mechanism()
+    for name, x in [("a", 1), ("b", 4)]:
+        pair.node(name, (x, 0), fixed="y", mass=x)
+    if follows:
+        pair.truss("link", "a", "b", stretch=mb.Elastic(7))
+    else:
+        pair.spring("link", "a", "b", 7)
+    first = mb.simulate(pair, [2], start={"a.x": 1.5}, rates={"a.x": 0.3})
+    assert_allclose(first.states[:2, 0, 2], [4 + 0.5 * follows, 0.3 * follows], atol=1e-12)
+
+
+def test_the_velocity_that_is_not_given_has_the_least_kinetic_energy():
+    pair = mb.Mechanism()
+    for name, x in [("a", 10), ("b", 40)]:
+        pair.node(name, (x, 0), fixed="y", mass=x)
+    pair.spring("link", "a", "b", 7)
+    first = mb.simulate(pair, [2], rates={"link.extension": 3})
+    assert_allclose(first.states[1, 0, ::2], [-2.4, 0.6])

@@ -135,7 +135,9 @@ def test_a_redundant_constraint_binds_if_its_position_or_rate_is_off(
     assert list(_dynamics._redundancy_binds(model, model.times, states, 2e-7)) == [0, excess > 1]
 
 
-@pytest.mark.parametrize(("pace", "trouble"), [(0.9, "locks"), (1.1, "needs more than")])
+@pytest.mark.parametrize(
+    ("pace", "trouble"), [(0.9, "locks"), (1.1, "needs more than 1000000 steps")]
+)
 def test_a_simulation_that_crawls_is_given_up(pace, trouble, monkeypatch):
     def crawl(tables, run, *workspace):
         calls.append(1)
@@ -148,3 +150,22 @@ def test_a_simulation_that_crawls_is_given_up(pace, trouble, monkeypatch):
         mb.simulate(body, np.linspace(20, 50, 700))
     steps = _dynamics.MOST_STEPS + _dynamics.STEPS_PER_EVENT * (301 + 700)
     assert len(calls) == (1 if pace < 1 else steps // STEPS_PER_CALL)
+
+
+def test_damping_that_couples_no_modes_needs_no_second_eigenproblem(monkeypatch):
+    monkeypatch.delattr(np.linalg, "eig")
+    for unit in 1e-12, 1e12:
+        damping = unit * np.array([[0.6, 1e-12], [1e-12, 30]])
+        assert_allclose(_accuracy._decay_rates(np.array([2.0, 5]), damping) / unit, [0.3, 15])
+
+
+@pytest.mark.parametrize("place", [(1, 0), (0, 1), (1, 1)])
+def test_the_independent_constraints_are_chosen_for_the_present_position(place):
+    """In each of these places another two of the three bars are in line."""
+    body = knee(0.3)
+    body.node("top", (0, 2), fixed="xy")
+    body.truss("top", "top", "m")
+    model, workspace, run, _ = _dynamics._prepare(body, [2], None, None, 1e-6)
+    x = np.r_[place, run.state[0, 2:]]
+    chosen = model.jacobian(x)[workspace.constraints(x)]
+    assert len(chosen) == np.linalg.matrix_rank(chosen) == 8
