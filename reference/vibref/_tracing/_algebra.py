@@ -72,6 +72,12 @@ def power(u: Any, p: Any) -> Any:
         return _whole_power(u, int(p))
     (node, weight), *others = u.terms.items()
     name, operands = u.graph.nodes[node]
+    is_square = name == "product" and operands[0] == operands[1]
+    n = 2 if is_square else u.graph.numbers[node][0] if name == "whole power" else 0
+    if n and not others and (p % 1 == 0 or (p % 1 == 0.5 and n % 2 == 0 and weight > 0)):
+        # A kink or a pole is found where y changes its sign, which a power of y may not do.
+        y = u.graph.symbol(operands[0])
+        return weight**p * power(sign(y) * y if p % 1 else y, n * p)
     if name == "select" and p > 0 and not others:
         # max(y, 0)^1.5 has no Taylor series at 0, but the branch that is constant needs none.
         condition, a, b = map(u.graph.symbol, operands)

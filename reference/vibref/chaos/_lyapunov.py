@@ -122,6 +122,8 @@ def lyapunov_spectrum(
 
     go(max(skip - ALIGNING, 0), tangents=False, keep=False)
     go(min(skip, ALIGNING), tangents=True, keep=False)
+    if (annihilated := ~frame.any(axis=0)).any():  # the transient may stick where the rest does not
+        frame = np.linalg.qr(frame + annihilated * _random_frame(width, count))[0]
     sampled = periods * np.arange(1, samples + 1) // samples
     edges = periods * np.arange(BATCHES + 1) // BATCHES
     history, batches = np.empty((samples, count)), np.zeros((BATCHES, count))

@@ -13,12 +13,18 @@ import numpy as np
 from vibref._compiled import inner, merged
 from vibref._types import Array
 from vibref.integration import _workspace as ws
+from vibref.integration._taylor import relative_defect
 from vibref.integration._workspace import ORDER, Workspace
 
 NEVER = 2.0  # stands for a root beyond the step, which ends at 1
 SETTLED = 1e-6  # a bounce shorter than this fraction of a step ends the chatter on a stop
 STEEP_TOLERANCE = 1e-4  # the argument of a steep function need be known only roughly
 USELESS = 1e-2  # a series with a larger relative error has no meaningful roots
+LOW_ORDER, SMOOTH = (
+    5,
+    1e-10,
+)  # the order of a step over 0/0, and the relative size of its last terms
+BESIDE, BOUNDED = 1 - 1e-7, 1e-2  # so far along the way to it, the defect must be this small
 
 
 @inner
@@ -54,6 +60,34 @@ def first_event(work: Workspace, step: float, steep: Any) -> tuple[float, int, f
             if found < fraction:
                 fraction, event, direction = found, which, sense
     return min(fraction, 1.0) * step, event, direction
+
+
+@merged
+def step_over_removable_pole(work: Workspace, step: float, longest: float) -> float:
+    """Let the step pass a near 0/0. A Taylor step becomes one of low order, centred on that point.
+
+    Close to the zero of u in a quotient such as u / (1 - exp u), the derivative is all round-off,
+    and so are the higher terms of the series. Unlike at a true pole, the rates stay bounded there.
+    """
+    series, run, across = work.series, work.run[0], 0.0
+    for index in range(len(work.monitors)):
+        monitor = work.monitors[index]
+        u = series[:, monitor.slot]
+        span = -2 * u[0] / u[1] if monitor.kind == ws.POLE and u[1] else 0.0
+        if not 0 < span <= min(8 * step, longest) or abs(u[2]) * span > 0.1 * abs(u[1]):
+            continue  # no simple zero of u is near
+        span, size, tail = step if run.runge_kutta else span, 0.0, 0.0
+        for i in range(0 if run.runge_kutta else run.entries):
+            size += abs(series[0, i]) + span * abs(series[1, i])
+            tail += abs(series[LOW_ORDER - 1, i]) + span * abs(series[LOW_ORDER, i])
+        if tail * np.float64(span) ** (LOW_ORDER - 1) <= SMOOTH * size:
+            zero = span * _crossing(work, index, 0.0, -np.sign(u[0]), span)
+            if zero < span and relative_defect(work, BESIDE * zero) < BOUNDED:
+                across, monitor.last_time = span, run.time  # which lifts its limit on the step
+    for k in range(LOW_ORDER + 1, ORDER + 1 if across and not run.runge_kutta else 0):
+        for i in range(run.entries * (1 + run.columns)):
+            series[k, i] = 0.0
+    return float(across or step)
 
 
 @merged
@@ -96,6 +130,7 @@ def _levels(work: Workspace, monitor: Any) -> tuple[float, float]:
         high = size * np.exp(max(3.0 / power, abs(np.log(size)) / 4))
         low = -high
     elif kind > ws.BELL:  # a step covers at most three quarters of the way to the singular point
+        u = 0.0 if monitor.last_time == work.run[0].time else u
         low, high = u / 4 if u > 0 else low, u / 4 if u < 0 and kind == ws.POLE else high
     elif kind != ws.SLIP or mode:  # while the state slides, SLIP monitors replace the switch's own
         side = monitor.side if kind == ws.STOP else -monitor.side if kind == ws.SLIP else mode

@@ -15,7 +15,7 @@ from vibref._types import Array
 from vibref.integration import _runge_kutta, _taylor
 from vibref.integration import _workspace as ws
 from vibref.integration._event_handling import handle_event
-from vibref.integration._event_location import first_event
+from vibref.integration._event_location import first_event, step_over_removable_pole
 from vibref.integration._rates import remember_event_functions, update_modes
 from vibref.integration._recurrences import cell, recur
 from vibref.integration._workspace import ORDER, Job, Tableau, Workspace
@@ -24,6 +24,7 @@ FIRST_STEP = 1e-3  # the first trial step, as a fraction of the first interval
 COLLAPSED = 1e3  # a step within this factor of the shortest one has collapsed
 MOST_TINY_STEPS = 300  # in a row. Fewer may carry the motion over a jump or the onset of a force
 LARGEST_TANGENT = 1e130  # so that its square cannot overflow
+DEPENDENT = 1e-12  # the round-off that is left of a tangent vector which an event annihilates
 
 
 def _march(work_fields: Any, tableau_fields: Any, job_fields: Any) -> int:
@@ -37,6 +38,8 @@ def _march(work_fields: Any, tableau_fields: Any, job_fields: Any) -> int:
         end = job.ends[run.done]
         if run.started == run.done:
             _begin_interval(work, job)
+            if len(job.growth) and not run.done:  # the given vectors may be dependent
+                _orthonormalise(series[0], run, job.growth[0], np.float64(DEPENDENT))
         while run.time < end:
             if run.steps >= run.pause_at or 0 < len(job.log) == run.logged:
                 return ws.PAUSED
@@ -52,12 +55,14 @@ def _march(work_fields: Any, tableau_fields: Any, job_fields: Any) -> int:
                 if event >= 0 and _overshot(run, work.monitors[event], taken, step):
                     continue
             status = _move(work, taken, step, event, end)
+            if status == ws.OK and len(job.growth):
+                _orthonormalise(series[0], run, job.growth[run.done], np.float64(0.0))
             if status == ws.OK and event >= 0:
                 status = _log(work, job, handle_event(work, event, direction, step))
+                if len(job.growth):
+                    _orthonormalise(series[0], run, job.growth[run.done], np.float64(DEPENDENT))
             if status != ws.OK:
                 return status
-            if len(job.growth):
-                _orthonormalise(series[0], run, job.growth[run.done])
         for i in range(run.width):
             job.states[run.done, i] = series[0, i]
         run.done += 1
@@ -114,7 +119,8 @@ def _step(work: Workspace, tableau: Tableau, longest: float) -> float:
         _taylor.expand(work)
         step = _taylor.step_size(series, run.entries, run.columns, run.tolerance)
         doubtful = (run.high_degree or run.steps == 1) and step > 0 and not run.fixed_step
-        if doubtful and _taylor.has_hidden_terms(work, min(step, longest)):
+        allowed = _taylor.DEFECT * run.tolerance
+        if doubtful and _taylor.relative_defect(work, min(step, longest)) > allowed:
             step = 0.0
     run.runge_kutta = not step > run.min_step
     if run.runge_kutta:
@@ -130,6 +136,8 @@ def _step(work: Workspace, tableau: Tableau, longest: float) -> float:
         run.next_step, step = step, min(run.fixed_step or step, longest)
     if not run.has_steep or run.fixed_step:
         return float(step)
+    if not run.callback:
+        step = step_over_removable_pole(work, step, longest)
     safe = max(first_event(work, step, np.bool_(True))[0], min(run.min_step, step))
     if run.runge_kutta and safe < 0.9 * step:  # the stages may have missed a pulse
         run.next_step = 0.9 * safe
@@ -220,12 +228,12 @@ def _log(work: Workspace, job: Job, kind: int) -> int:
 
 
 @inner
-def _orthonormalise(row: Array, run: Any, growth: Array) -> None:
+def _orthonormalise(row: Array, run: Any, growth: Array, dependent: float) -> None:
     """Apply Gram-Schmidt to the tangent vectors, and add ln |U_ii| to ``growth`` (Fey 6.4, 6.14).
 
     This follows every step, since a few steps of sudden contraction can take a direction below the
-    tolerance. A vector that a plastic impact has made dependent on the others stays zero, with the
-    growth -inf.
+    tolerance. A vector of which at most the fraction ``dependent`` is left stays zero, with the
+    growth -inf. A smooth step cannot cause that, however small the units make the remainder.
     """
     columns = len(growth)
     for c in range(columns):
@@ -241,7 +249,7 @@ def _orthonormalise(row: Array, run: Any, growth: Array) -> None:
                 row[i] -= overlap * row[i - back]
         for i in entries:
             after += row[i] ** 2
-        independent = after > 1e-24 * before
+        independent = after > dependent**2 * before
         growth[c] += 0.5 * math.log(after) if independent else -math.inf
         scale = 1 / math.sqrt(after) if independent else 0.0
         for i in entries:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vibref._compiled import call, fma, inlined, merged
+from vibref._compiled import call, fma, inlined, inner, merged
 from vibref._types import Array
 from vibref.integration._recurrences import recur
 from vibref.integration._workspace import BEFORE, ORDER, START, TINY, Workspace
@@ -66,14 +66,14 @@ def step_size(series: Array, entries: int, columns: int, tolerance: float) -> fl
     return step
 
 
-@merged
-def has_hidden_terms(work: Workspace, step: float) -> bool:
-    """Whether the polynomials violate the differential equation at the end of a step.
+@inner
+def relative_defect(work: Workspace, step: float) -> float:
+    """The residual of the differential equation at the end of a step, times step / |state|.
 
-    A force y¹² y¹² at y = 0 adds nothing to the first 20 terms, so `step_size` cannot see it.
+    A force y¹² y¹² at y = 0 adds nothing to the first 20 terms, so only this can reveal it.
     """
     series, tape, run = work.series, work.tape[: work.run[0].split], work.run[0]
-    start, slopes, defect, size = work.scratch[START], work.scratch[BEFORE], 0.0, 0.0
+    start, slopes, defect, size = work.scratch[START], work.scratch[BEFORE], 0.0, TINY
     for i in range(run.entries):
         start[i], slopes[i] = series[0, i], 0.0
         for k in range(ORDER, 0, -1):
@@ -87,7 +87,7 @@ def has_hidden_terms(work: Workspace, step: float) -> bool:
         series[0, i] = start[i]
     series[0, run.clock] = run.time
     recur(series, tape, work.terms, work.numbers, 0, 1)  # restores the start of the step
-    return bool(step * defect > DEFECT * run.tolerance * size)
+    return float(step * defect / size)
 
 
 @inlined

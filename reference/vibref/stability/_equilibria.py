@@ -5,7 +5,7 @@ from bisect import insort
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,7 @@ SCALE_FACTORS = 1, 1e-2, 1e-4, 1e-6  # by which a scale that is too large is red
 RESOLVED = 1e-4  # the relative error of the Jacobian's rows at a scale that is small enough
 NEGLIGIBLE = 1e-4  # a kink or a jump below this fraction of its row of the Jacobian is ignored
 RESIDUAL = 1e-11  # at a root, as a fraction of the mean rate in the box
+UNDEFINED = 1e6  # the same fraction where the rate has no value, which turns the root finder back
 
 
 def linearise(rate: Rate, state: ArrayLike, scale: ArrayLike = 1.0) -> Equilibrium:
@@ -68,7 +69,8 @@ def equilibria(rate: Rate, box: ArrayLike, starts: int = 64) -> tuple[Equilibriu
     Parameters
     ----------
     rate : callable
-        It takes the state, shape (n,), and returns its time derivative.
+        It takes the state, shape (n,), and returns its time derivative. It may be NaN in a
+        part of the box.
     box : array_like, shape (n, 2)
         The bounds (low, high) of each entry of the state.
     starts : int, optional
@@ -95,13 +97,17 @@ def equilibria(rate: Rate, box: ArrayLike, starts: int = 64) -> tuple[Equilibriu
     centre, half = (low + high) / 2, (high - low) / 2
     levels = np.linspace(-1, 1, 2 * starts + 1)[1::2]
     guesses = np.random.default_rng(0).permuted(np.tile(levels, (count, 1)), axis=1).T
-    units = np.abs([_value(rate, centre + half * guess) for guess in guesses]).mean(axis=0)
+    sizes = np.abs([_value(rate, centre + half * guess, or_nan=True) for guess in guesses])
+    if not (defined := np.isfinite(sizes).all(axis=1)).any():
+        raise InputError("the value of rate must be finite in some part of the box")
+    guesses, units = guesses[defined], sizes[defined].mean(axis=0)
     units[units == 0] = 1.0
     found: list[Equilibrium] = []
 
     # The root finder's steps are relative, so the box is moved away from 0, to [1, 3].
     def scaled(shifted: Array) -> Array:
-        return np.asarray(_value(rate, centre + half * np.clip(shifted - 2, -1.01, 1.01)) / units)
+        value = _value(rate, centre + half * np.clip(shifted - 2, -1.01, 1.01), or_nan=True)
+        return np.where(np.isnan(value), UNDEFINED, value / units)
 
     def search(guess: Array) -> None:
         result = root(scaled, guess + 2, tol=1e-14, options={"factor": 0.1})
@@ -157,7 +163,8 @@ def _jacobian(rate: Rate, y: Array, scale: Array) -> tuple[Array, Array]:
 
     def differences(steps: Array) -> tuple[Array, Array]:
         """The mean of the forward and the backward difference, and the gap between them."""
-        up, down = (np.array([_value(rate, y + s) for s in np.diag(h)]).T for h in (steps, -steps))
+        values = [_value(rate, y + s, or_nan=True) for h in (steps, -steps) for s in np.diag(h)]
+        up, down = np.hsplit(np.transpose(values), 2)
         return (up - down) / (2 * steps), np.abs(up + down - 2 * middle) / steps
 
     (fine, gap), (coarse, wide_gap) = differences(STEP * scale), differences(2 * STEP * scale)
@@ -166,13 +173,19 @@ def _jacobian(rate: Rate, y: Array, scale: Array) -> tuple[Array, Array]:
     negligible = NEGLIGIBLE * (np.abs(fine) @ scale)[:, None] / scale
     kink = (gap > 0.9 * wide_gap) & (gap > negligible + 1e-9 * np.abs(fine).max())
     jump = np.abs(fine) > 1.5 * np.abs(coarse) + negligible + 1e-9 * gap
-    if (kink | jump).any():
+    if (kink | jump | np.isnan(fine + coarse)).any():
         raise InputError(f"rate has no derivative at {y.tolist()}, so it cannot be linearised")
     noise = ROUND_OFF / STEP * (np.abs(fine) @ np.abs(y))[:, None] / scale
     return (4 * fine - coarse) / 3, np.abs(fine - coarse) + 1e-2 * gap + noise * (fine != 0)
 
 
-def _value(rate: Rate, y: Array) -> Array:
+def _value(rate: Rate, y: Array, *, or_nan: bool = False) -> Array:
+    """The rate. With ``or_nan`` it may be undefined, as beyond the clearance of a bearing."""
     if not callable(rate):
         raise InputError("rate must be a function of the state: for a matrix, use linear_system")
-    return _require.array("the value of rate", rate(y), y.shape)
+    with np.errstate(all="ignore"):
+        value: Any = rate(y)
+    with suppress(TypeError, ValueError):  # what is no array of numbers is refused below
+        if or_nan and not np.isfinite(value).all():
+            return np.full(y.shape, np.nan)
+    return _require.array("the value of rate", value, y.shape)

@@ -103,6 +103,22 @@ def test_sticking_wipes_out_a_direction():
     assert chaos.kaplan_yorke(found.exponents) == 0
 
 
+def test_sticking_in_the_transient_alone_wipes_out_nothing():
+    """The mass first falls on the stop, but its steady motion stays clear of it."""
+    model = osc.Oscillator(1, 0.3, 1, (), osc.Harmonic(1), 2, osc.Stop(-0.5, restitution=0))
+    found = chaos.lyapunov_spectrum(model, [3, 0], 400, skip=30, base=math.e)
+    assert_allclose(found.exponents, [-0.15, -0.15], atol=1e-3)
+
+
+@pytest.mark.parametrize("stops", [(), osc.Stop(-1e-9)], ids=["smooth", "impacts"])
+@pytest.mark.parametrize("frequency", [1e-7, 1e7, 1e9])
+def test_no_direction_is_lost_to_the_units_of_a_resonator(frequency, stops):
+    load = osc.Harmonic(1e-8 * frequency**2)
+    model = osc.Oscillator(1, 0.3 * frequency, frequency**2, (), load, 1.3 * frequency, stops)
+    found = chaos.lyapunov_spectrum(model, [0, 0], 20, skip=200, base=math.e)
+    assert found.exponents.sum() / frequency == pytest.approx(-0.3)
+
+
 def test_memory_does_not_grow_with_the_run():
     def peak(periods):
         tracemalloc.start()

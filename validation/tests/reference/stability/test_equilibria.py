@@ -131,6 +131,20 @@ def test_a_root_just_outside_the_box_is_left_out_and_one_on_its_edge_is_kept():
     assert_allclose([point.state, *point.jacobian, point.eigenvalues], [[1], [-3], [-3]])
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_rate_may_be_undefined_in_a_part_of_the_box():
+    def tanks(y):
+        return [1.5 - np.sqrt(y[0]), np.sqrt(y[0]) - 2 * np.sqrt(y[1])]
+
+    (found,) = equilibria(tanks, [[-3, 3], [0, 3]])
+    assert_allclose(found.state, [2.25, 0.5625])
+    assert_allclose(np.sort(found.eigenvalues.real), [-4 / 3, -1 / 3])
+    with pytest.raises(InputError, match="finite in some part of the box"):
+        equilibria(tanks, [[-3, -1], [0, 3]])
+    with pytest.raises(InputError, match="no derivative at"):
+        linearise(np.sqrt, [0])
+
+
 def test_the_rate_is_asked_for_only_in_and_close_to_the_box():
     (point,) = equilibria(lambda y: np.log(y), [[0.5, 3]], starts=5)
     assert_allclose(point.state, [1])
