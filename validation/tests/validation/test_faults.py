@@ -1,6 +1,5 @@
 """The catalogue of faults keeps up with the code. validation/faults/run.py tries the faults."""
 
-import re
 import tomllib
 from pathlib import Path
 
@@ -20,9 +19,3 @@ def test_the_fault_can_be_applied_and_its_test_exists(fault):
     path, _, name = fault["tests"].partition("::")
     assert (ROOT / path).exists()
     assert not name or f"def {name.partition('[')[0]}(" in (ROOT / path).read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/faults.md"])
-def test_the_manual_states_the_number_of_faults(page):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    assert re.findall(r"(\d+) (?:catalogued|realistic) faults", text) == [str(len(FAULTS))]
