@@ -85,13 +85,13 @@ def test_no_step_moves_far_enough_to_change_branches(speed, acceleration, monkey
 
 def test_the_steps_shrink_to_pass_a_hard_place_and_then_grow_again(monkeypatch):
     def step(model, state, h, time):
-        accepted = h < 1e-3 or time - h > 2.01
+        accepted = h < 1e-3 or time - h > -89.99
         steps.extend([h] * int(accepted))
         return state if accepted else None
 
     steps = []
     monkeypatch.setattr(_kinematics, "_step", step)
-    mb.kinematics(guided(0), [2, 9])
+    mb.kinematics(guided(0), [-90, -83])
     assert 1e-4 < steps[0] < 1e-3
     assert max(steps) > 1
 

@@ -48,11 +48,12 @@ def test_one_iteration_solves_a_linear_problem_and_a_second_confirms_it(most, mo
 
 
 @pytest.mark.parametrize("origin", [-30, 5e4])
-@pytest.mark.parametrize(("speed", "earlier"), [(0, 0), (-20, 0.1), (20, 0.7), (200, 0)])
+@pytest.mark.parametrize(("speed", "earlier"), [(0, 0), (-20, 0.1), (20, 0.9), (200, 0)])
 def test_the_allowed_error_follows_the_displacement_down_to_rounding(origin, speed, earlier):
     data = prepared(oscillator(0, origin=origin), [2, 5], 1e-5, rates={"m.x": speed})
     data.run.progress[DISPLACEMENT] = earlier
-    moved = max(earlier, abs(speed) * 0.6 / 40)
+    data.run.states[0, 0, 0] -= speed * 0.2  # the motion began before this step
+    moved = max(earlier, abs(speed) * 0.8 / 40)
     expected = 1e-5 * min(moved, 1) + 10 * ROUNDING * max(1, (origin + 40) / 40)
     assert_allclose(solve(data, 0.6), [expected, moved], rtol=1e-6)
 
