@@ -21,6 +21,7 @@ from vibref.integration._workspace import ORDER, STAGES, START, TINY, Tableau, W
 
 SAFETY, LEAST_FACTOR, MOST_FACTOR = 0.9, 0.2, 5.0  # of the change from one step to the next
 DECAYED = 1e-3  # a motion below this fraction of its peak has died out
+MOST_ROUNDING = 1e-8  # of a tangent vector, whose rate is unbounded at the zero of a root
 
 
 @inner
@@ -68,7 +69,8 @@ def _error_ratio(work: Workspace, tableau: Tableau, step: float) -> float:
             size = max(size, DECAYED * run.peak)
         if fine > 0:
             allowed = size * (run.tolerance if c < 0 else max(run.tolerance, run.jacobian_noise))
-            allowed += 1e-15 * abs(run.time) * change + TINY  # the time itself is rounded
+            rounding = 1e-15 * abs(run.time) * change  # the time itself is rounded
+            allowed += TINY + (rounding if c < 0 else min(rounding, MOST_ROUNDING * size))
             allowed += step * run.rate_noise * (c < 0)
             # DOP853 corrects its estimate by a coarser one. Merson has none, so the factor is 1.
             worst = max(worst, step * fine * (fine / math.hypot(fine, coarse)) / allowed)

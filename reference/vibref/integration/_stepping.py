@@ -22,6 +22,7 @@ from vibref.integration._workspace import ORDER, Job, Tableau, Workspace
 
 FIRST_STEP = 1e-3  # the first trial step, as a fraction of the first interval
 COLLAPSED = 1e3  # a step within this factor of the shortest one has collapsed
+SHORT = 1e6  # and one within this factor may be too short to change the state
 MOST_TINY_STEPS = 300  # in a row. Fewer may carry the motion over a jump or the onset of a force
 LARGEST_TANGENT = 1e130  # so that its square cannot overflow
 DEPENDENT = 1e-12  # the round-off that is left of a tangent vector which an event annihilates
@@ -113,6 +114,8 @@ def _step(work: Workspace, tableau: Tableau, longest: float) -> float:
 
     Where the Taylor series fail, as at the onset of a force y^1.5, a Runge-Kutta step stands in.
     The shortest step is never rejected, so that it carries the motion over an unmonitored jump.
+    If it fails the error test, it leaves the tangent vectors as they are: it may have sampled a
+    slope that is almost infinite, such as that of √|v| at v = 0.
     """
     series, run, step = work.series, work.run[0], 0.0
     if run.taylor:
@@ -122,6 +125,9 @@ def _step(work: Workspace, tableau: Tableau, longest: float) -> float:
         allowed = _taylor.DEFECT * run.tolerance
         if doubtful and _taylor.relative_defect(work, min(step, longest)) > allowed:
             step = 0.0
+        for i in range(run.width if step < SHORT * run.min_step else 0):
+            if 0 < step * abs(series[1, i]) < ws.CLOCK_RESOLUTION * abs(series[0, i]):
+                step = 0.0  # rounding would hold this entry in place, beside a singular point
     run.runge_kutta = not step > run.min_step
     if run.runge_kutta:
         step = min(max(run.fixed_step or run.next_step, run.min_step), longest)
@@ -130,6 +136,9 @@ def _step(work: Workspace, tableau: Tableau, longest: float) -> float:
             run.next_step = _runge_kutta.next_step(step, error, tableau.order)
         if error > 1 and step > run.min_step and not run.fixed_step:
             return 0.0
+        for k in range(1, ORDER + 1 if error > 1 and not run.fixed_step else 0):
+            for i in range(run.entries, run.entries * (1 + run.columns)):
+                series[k, i] = 0.0
         series[0, run.clock], orders = run.time, (np.int64(0), np.int64(ORDER + 1))
         recur(series, work.tape[run.split :], work.terms, work.numbers, *orders)
     else:

@@ -1,4 +1,4 @@
-"""Quotients that become 0/0 on the way, as in Hodgkin and Huxley's rates, and true poles."""
+"""Quotients that become 0/0 on the way, as in Hodgkin and Huxley's rates, true poles and roots."""
 
 import numpy as np
 import pytest
@@ -44,3 +44,30 @@ def test_the_tangent_map_passes_a_removable_singularity(written, stable):
 def test_a_wall_that_is_not_felt_from_afar_is_no_removable_singularity(width, method):
     wall = System(lambda t, x: [x[1], (width / x[0]) ** 13 / width])
     assert integrate(wall, [0.7, -1.5], [0, 2], method=method).states[-1, 1] == pytest.approx(1.5)
+
+
+def test_the_motion_leaves_the_zero_of_a_root_of_a_difference():
+    """The flow between two tanks reverses when their levels differ by no more than round-off."""
+
+    def tanks(t, x):
+        flow = np.sign(x[0] - x[1]) * np.sqrt(abs(x[0] - x[1]))
+        return [np.sin(t) - flow, flow]
+
+    expected = solve_ivp(tanks, [0, 10], [1, 0], "DOP853", rtol=1e-11, atol=1e-13).y[:, -1]
+    motion = integrate(System(tanks), [1, 0], [0, 10], max_steps=50_000)
+    assert_allclose(motion.states[-1], expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853"])
+@pytest.mark.parametrize(("power", "accuracy"), [(0.5, 1e-5), (0.3, 1e-3)])
+def test_the_tangent_map_passes_the_infinite_slope_of_a_fluid_damper(power, accuracy, method):
+    def damped(t, x):
+        return [x[1], -x[0] - 0.1 * np.sign(x[1]) * abs(x[1]) ** power]
+
+    def end(state):
+        return solve_ivp(damped, [0, 7], state, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+
+    start = np.array([2, 0.2])
+    tangent = np.transpose([end(start + h) - end(start - h) for h in 1e-3 * np.eye(2)]) / 2e-3
+    motion = integrate(System(damped), start, [0, 7], tangent=True, method=method)
+    assert_allclose(motion.tangent, tangent, atol=accuracy)
