@@ -11,7 +11,7 @@ import numpy as np
 
 from vibref import ConvergenceError
 from vibref._types import Array
-from vibref.periodic._equations import Equations, Metric
+from vibref.periodic._equations import Equations, Linearisation, Metric
 from vibref.periodic._path import PathPoint, along_parameter, correct
 from vibref.periodic._steps import Steps
 
@@ -26,11 +26,16 @@ SLOW_CONTRACTION = 0.25  # above this fraction of the allowed contraction, the s
 LEAST_CHORD = 0.25  # a step that the corrector shortens to less than this fraction is rejected
 LEAST_SHAPE_CHANGE = 1e-6  # β2 is round-off if z and T make up less of a step than this
 
-# The cubic predictor needs a last step that was regular, and a correction that is small
+# At a shallow crossing, a step can change over to the other branch and keep its orientation
+CLEARANCE = 4.0  # so other solutions must lie this many times farther off than the path bends away
+LEAST_KINK = 0.1  # a smaller β1 at the end of a step is no sign of a crossing
+NEAR_CROSSING = 10.0  # a step below this multiple of Steps.crossing needs an accurate tangent
+
+# The cubic predictor needs a last step that was smooth, and a correction that is small
 SMOOTH_ANGLE = 10.0  # β1 of that step was below this,
-SMOOTH_CHORD = 1e-3  # it was longer than this,
-LEAST_PARAMETER_RATE = 0.03  # and it did not end near a fold.
+SMOOTH_CHORD = 1e-3  # and it was longer than this.
 REUSE_JACOBIAN = 3e-3  # after a correction below this fraction of the step, the Jacobian is kept
+NEAR_FOLD = 0.03  # below this parameter rate, the tangent needs the Jacobian on the path itself
 
 # Where a contact opens or closes the path has a corner, which no short step straightens
 CORNER = 1e-5  # a step this short that still bends too much is at a corner
@@ -96,17 +101,17 @@ class Continuation:
         """Predict, correct and apply the guards. A rejection raises a ConvergenceError."""
         equations, steps, metric = self.equations, self.steps, here.metric
         low, high = equations.limits
-        (x, reuse_below), contraction = self._predict(here), 0.0
+        x, reuse_below = self._predict(here)
         if low <= x.item(-1) <= high:
-            x, linear, contraction = correct(equations, x, metric, steps, reuse_below=reuse_below)
+            x, linear, sizes = correct(equations, x, metric, steps, reuse_below=reuse_below)
         if at_limit := not low <= x.item(-1) <= high:  # cut the step off at the limit
             limit = min(max(x[-1], low), high)
             if limit == here.parameter:
                 raise ConvergenceError("the path leaves its limits at once")
             x = here.x + (limit - here.x[-1]) / (x[-1] - here.x[-1]) * (x - here.x)
             x[-1] = limit
-            x, linear, _ = correct(equations, x, metric, steps, normal=along_parameter(x))
-        there = PathPoint.at(equations, x, linear, self._metric(x), here.tangent)
+            x, linear, sizes = correct(equations, x, metric, steps, normal=along_parameter(x))
+        there = self._with_tangent(x, linear, here.tangent)
 
         chord, angles, end_angles = step_angles(here, there)
         if at_limit and chord < CORNER:
@@ -119,17 +124,28 @@ class Continuation:
             bend = 0.0
         if bend > 1 or (chord < LEAST_CHORD * self.length and not at_limit):
             raise ConvergenceError("the path bends too sharply")
-        if steps.crossing and crosses and chord > steps.crossing:
+        near = not (at_corner or has_contacts) and may_change_over(chord, angles, end_angles, sizes)
+        if steps.crossing and (chord > steps.crossing if crosses else near):
             raise ConvergenceError("the step crosses another branch")
 
-        slow = steps.contraction and contraction > SLOW_CONTRACTION * steps.contraction
-        # Near a fold or a branch point, the sign of the tangent needs a fresh Jacobian.
-        regular = abs(there.tangent.item(-1)) > LEAST_PARAMETER_RATE * metric.span
+        slow = steps.contraction and sizes[1] > SLOW_CONTRACTION * steps.contraction * sizes[0]
         smooth = beta1 < SMOOTH_ANGLE and chord > SMOOTH_CHORD and not (slow or has_contacts)
-        self.smooth_step = (here, there, chord) if regular and smooth else None
+        self.smooth_step = (here, there, chord) if smooth else None
         growth = min(1.0 if slow else MOST_GROWTH, ANGLE_MARGIN / bend if bend else math.inf)
         self.length = min(max(self.length * growth, steps.smallest), steps.largest)
         return there, angles
+
+    def _with_tangent(self, x: Array, linear: Linearisation, forward: Array) -> PathPoint:
+        """Make the end of a step, from the corrector's last linearisation where that will do.
+
+        It was made slightly off the path, which spoils the tangent near a fold or a branch point.
+        """
+        equations, metric = self.equations, self._metric(x)
+        there = PathPoint.at(equations, x, linear, metric, forward)
+        short = self.length < NEAR_CROSSING * (self.steps.crossing or 0)
+        if equations.grid.has_contacts or not (short or abs(there.parameter_rate) < NEAR_FOLD):
+            return there
+        return PathPoint.at(equations, x, equations.linearise(x, central=short), metric, forward)
 
     def _turn_corner(self, here: PathPoint) -> tuple[PathPoint, Angles]:
         """Pass a sharp corner along the tangent from just beyond it, keeping the orientation."""
@@ -148,6 +164,18 @@ class Continuation:
             there = replace(there, tangent=-there.tangent)
         self.length = length
         return there, step_angles(here, there)[1]
+
+
+def may_change_over(chord: float, start: Angles, end: Angles, sizes: tuple[float, float]) -> bool:
+    """Tell whether a step may end on another branch, from its angles and its first two corrections.
+
+    Newton's method converges as if the next solution were first² / second away. If the predictor
+    was too good to tell, it may have hit the other branch, and then the step ends in a kink.
+    """
+    first, second = sizes
+    if not second:
+        return end[0] > max(CLEARANCE * start[0], LEAST_KINK)
+    return CLEARANCE * math.radians(max(start[0], end[0])) * chord > first**2 / second
 
 
 def step_angles(here: PathPoint, there: PathPoint) -> tuple[float, Angles, Angles]:

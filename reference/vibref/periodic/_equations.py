@@ -180,8 +180,11 @@ class Equations:
     def residual(self, x: Array) -> Array:
         return self.grid.residual(*self.split(x))
 
-    def linearise(self, x: Array, *, slope: bool = True) -> Linearisation:
-        """Factor the Jacobian at x, and find Newton's step and, if asked for, the slope dx/dr."""
+    def linearise(self, x: Array, *, slope: bool = True, central: bool = False) -> Linearisation:
+        """Factor the Jacobian at x, and find Newton's step and, if asked for, the slope dx/dr.
+
+        Near a branch point ∂h/∂r all but vanishes, so it needs a ``central`` difference.
+        """
         model, period, z = self.split(x)
         residual, factors, by_period = self.grid.linearise(model, period, z)
         border = None
@@ -200,9 +203,11 @@ class Equations:
         if isinstance(self.family, FrequencySweep) and by_period:  # T is proportional to 1/r
             return linear.with_slope(residual, by_period() * (-period / value))
         step = self.inwards(value, DIFFERENCE_STEP * max(abs(value), LEAST_SCALE * (high - low)))
-        linear.with_slope(residual, forward := self._difference(x, residual, -1, step))
+        forward, inside = self._difference(x, residual, -1, step), low <= value - step <= high
+        backward = self._difference(x, residual, -1, -step) if central and inside else forward
+        linear.with_slope(residual, (forward + backward) / 2)
         jumps = self.size(linear.slope[:-2]) * abs(step) > JUMP * self.size(z)
-        if jumps and low <= value - step <= high:  # take the side on which h is continuous
+        if jumps and inside:  # take the side on which h is continuous
             backward = self._difference(x, residual, -1, -step)
             linear.with_slope(residual, min(forward, backward, key=self.grid.residual_norm))
         return linear

@@ -74,7 +74,7 @@ class _Homotopy(Equations):
 
     first_residual: Array = field(kw_only=True)
 
-    def linearise(self, x: Array, *, slope: bool = True) -> Linearisation:
+    def linearise(self, x: Array, *, slope: bool = True, central: bool = False) -> Linearisation:
         residual, factors, _ = self.grid.linearise(*self.split(x))
         residual -= (1 - x[-1]) * self.first_residual
         linear = Linearisation(self.grid.residual_norm(residual), factors, None)

@@ -99,7 +99,7 @@ def correct(
     normal: Array | None = None,
     tolerance: float = TOLERANCE,
     reuse_below: float = 0.0,
-) -> tuple[Array, Linearisation, float]:
+) -> tuple[Array, Linearisation, tuple[float, float]]:
     """Bring a predicted point x onto the path, by Newton's method in z, T and r together.
 
     Each correction is at right angles to the local tangent: Fey (3.50), (3.51). If a ``normal`` is
@@ -107,10 +107,10 @@ def correct(
     than ``reuse_below``, the Jacobian is kept (the modified Newton method). The guards of
     ``steps`` on the residual and on the contraction apply, if it is given.
 
-    Returns the solution, the last linearisation, and the contraction, which is the length of the
-    second correction divided by that of the first.
+    Returns the solution, the last linearisation, and the lengths of the first two corrections.
+    Their ratio is the contraction. Both are 0 if the second is not needed, or is only round-off.
     """
-    last_size, last_residual, contraction = math.inf, math.inf, 0.0
+    last_size, last_residual, sizes = math.inf, math.inf, (0.0, 0.0)
     for count in range(ITERATIONS):
         if new_jacobian := last_size >= reuse_below:
             linear = equations.linearise(x)
@@ -122,7 +122,7 @@ def correct(
         size = metric.norm(correction)
         x = x + correction
         if count == 1 and size > ROUND_OFF:
-            contraction = size / last_size
+            sizes = last_size, size
         # The error that remains is about the size of the next correction. In Newton's method on
         # smooth equations the ratio of two corrections is squared each time. 4 is a safety factor.
         ratio = size / max(last_size, size, 1e-300) if count else 1.0
@@ -130,11 +130,11 @@ def correct(
             ratio = min(ratio, 4 * ratio**2) if new_jacobian else min(1.0, 4 * ratio)
         converged = size * ratio <= tolerance or last_size / 2 < size < ROUND_OFF
         if converged and (count or metric.norm(linear.slope) * metric.span < STEEP):
-            return x, linear, contraction
+            return x, linear, sizes
         grows = linear.residual_norm >= last_residual and last_size > ROUND_OFF
         if steps and steps.monotone and grows:
             raise ConvergenceError("the residual grows")
-        if steps and steps.contraction and contraction > steps.contraction:
+        if steps and steps.contraction and sizes[1] > steps.contraction * sizes[0]:
             raise ConvergenceError("the Newton corrections shrink too slowly")
         last_size, last_residual = size, linear.residual_norm
     raise ConvergenceError("the corrector does not converge")

@@ -29,7 +29,8 @@ class Steps:
         Likewise for the angle β2, which leaves the parameter out: Fey (3.55).
     crossing : float or None
         Reject a longer step than this if it seems to cross another branch, since it may have
-        jumped across a narrow gap instead.
+        jumped across a narrow gap instead. This guard also shortens the steps beside another
+        branch, so that the path does not change over where the two cross at a small angle.
     wary : bool
         Shorten the steps where a multiplier nears ±1, to find narrow unstable intervals.
     most : int

@@ -64,6 +64,16 @@ def test_a_branch_neither_turns_back_nor_jumps(damping, cubic, largest):
     assert a[w == 20] == pytest.approx(1 / 399, rel=1e-3)
 
 
+@truncated
+def test_the_tangent_is_accurate_near_a_sharp_fold():
+    """A wrong sign there would put the fold at the end of a step."""
+    branch = follow(duffing(), 4, 0.5, ONE, stability=False)
+    near = [p for p in branch._points if abs(p.parameter_rate) < 0.02 and p.parameter > 3]
+    rates = [1 / (p.metric.span * p.metric.norm(p.equations.linearise(p.x).slope)) for p in near]
+    assert len(near) > 1
+    assert_allclose([abs(p.parameter_rate) for p in near], rates, atol=1e-7)
+
+
 @pytest.mark.parametrize(("guard", "column"), [("angle", 1), ("shape_angle", 2)])
 def test_each_angle_is_kept_unless_its_guard_is_off(guard, column):
     loose = Steps(largest=1, angle=None, shape_angle=None)
@@ -271,6 +281,7 @@ def test_limit_cycles_fold_and_end_in_an_equilibrium(scheme):
     assert (fold.parameter, branch.ending) == (pytest.approx(-0.25), "equilibrium")
     assert_allclose(branch.peaks() ** 4 - branch.peaks() ** 2, branch.parameters, atol=1e-6)
     assert branch.stable_steps.sum() == fold.index
+    assert 1e-4 < branch.peaks()[-1] < 1e-2  # it has become a point, and has not crept on
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ class TestCorrector:
         ratio, normal = (y[2] - y[1]) / (y[1] - y[0]), along_parameter(np.empty(10))
         for allowed in 1.01 * ratio, None, False:
             found = self.run(2.0, 2, Steps(contraction=allowed), normal=normal)[2]
-            assert found == pytest.approx(ratio)
+            assert found == pytest.approx(-np.diff(y) / 0.5)
         with pytest.raises(ConvergenceError, match="shrink too slowly"):
             self.run(2.0, 2, Steps(contraction=0.99 * ratio), normal=normal)
 
@@ -184,8 +184,22 @@ def test_a_corner_of_any_angle_is_passed(slope, start, stop):
 
     branch = follow(static(load), start, stop, GRID, steps=replace(FIXED, largest=2))
     assert (branch.ending, branch.bifurcations) == ("stop", ())
-    assert_allclose(branch.peaks(), [load(r) for r in branch.parameters], rtol=1e-7)
+    errors = branch.peaks() - [load(r) for r in branch.parameters]
+    assert np.abs(errors).max() / np.hypot(1, slope) < 2e-7  # at right angles to the path
     assert (np.diff(branch.parameters) * (stop - start) > 0).all()
+
+
+def test_on_a_grid_with_contacts_a_mild_corner_needs_short_steps_but_not_tiny_ones():
+    """Beyond y = 1, the slope dy/dr jumps from 0.2 to 0.67, by 22 degrees."""
+
+    def family(r):
+        spring = o.OneSidedLinear(-0.7, 1, "above")
+        return o.Oscillator(1, 1, 1, spring, o.Harmonic(0.2 * r, order=0), 1.0)
+
+    branch = follow(family, 4.63, 5.1, GRID, steps=Steps(scales=(1, 1)), stability=False)
+    chords = np.hypot(np.diff(branch.peaks()), np.diff(branch.parameters))[:-1]
+    assert (chords[branch.angles[:-1, 1] > 10] < 0.01).all()
+    assert 1e-4 < chords.min() < 0.01
 
 
 @pytest.mark.parametrize(("start", "stop", "back"), [(-1, 0.4, -2), (1, -0.4, 2.5)])
