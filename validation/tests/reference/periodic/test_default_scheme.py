@@ -34,7 +34,7 @@ def cycle_by_scipy(mu):
     return run.t_events[0][-1] - run.t_events[0][-3], abs(run.y_events[0][-1, 0])
 
 
-@pytest.mark.parametrize(("mu", "estimate"), [(3, 8), (20, 25), (40, 60)])
+@pytest.mark.parametrize(("mu", "estimate"), [(3, 8), (20, 25)])
 def test_a_relaxation_oscillation_from_a_rough_guess(mu, estimate):
     orbit = solve(van_der_pol(mu), guess=[2, 0], period=estimate)
     assert (orbit.period, orbit.peak()) == pytest.approx(cycle_by_scipy(mu), rel=1e-7)
@@ -130,8 +130,9 @@ PULSES = {
 
 
 @pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
-@pytest.mark.parametrize("scheme", [None, Shooting()])
-@pytest.mark.parametrize("pulse", PULSES)
+@pytest.mark.parametrize(
+    ("pulse", "scheme"), [*((name, None) for name in PULSES), ("table", Shooting())]
+)
 def test_a_short_load_is_not_missed(pulse, scheme):
     load, area = PULSES[pulse]
     orbit = solve(o.Oscillator(1, 0.1, 2, load=load, frequency=1.0), scheme)

@@ -14,7 +14,13 @@ from vibref.periodic._branch_switching import _metrics, _onset_of_nonlinearity, 
 from vibref.periodic._equations import Equations
 from vibref.periodic._path import PathPoint
 from vibref.periodic._scheme import Motion
-from vibref.periodic._symmetry import asymmetric_part, has_odd_model, is_symmetric, parent_kinds
+from vibref.periodic._symmetry import (
+    _mirror_error,
+    asymmetric_part,
+    has_odd_model,
+    is_symmetric,
+    parent_kinds,
+)
 
 DUFFING = o.Oscillator(1.5, 0.1, 2, o.Cubic(0.7), o.Harmonic(1.0, 0.4), 1.7)
 
@@ -76,6 +82,16 @@ def test_symmetry_about_an_offset_needs_a_motion_and_a_model_that_have_it(
 def test_a_one_sided_spring_just_out_of_reach_makes_a_model_asymmetric(gap, odd):
     model = DUFFING.replace(nonlinearities=o.OneSidedLinear(1e-3, gap, "above"))
     assert has_odd_model(point_with(np.cos, lambda r: model).orbit) is odd
+
+
+def test_the_mirror_error_is_the_even_part_of_the_rates_relative_to_the_whole():
+    """About y = 1, the rates at the two states are (0.5, -9) and (-0.5, -1)."""
+    model = o.Oscillator(1, 0, 0, o.Custom(lambda y, v: y * y), frequency=1.0)
+    orbit, centre = point_with(np.cos, lambda r: model).orbit, np.array([1.0, 0.0])
+    assert _mirror_error(orbit, centre, np.array([[2, 0.5]])) == pytest.approx(
+        10 / np.hypot(0.5, 9)
+    )
+    assert _mirror_error(orbit, centre, np.array([[-1.0, 0.0]])) == np.inf
 
 
 def test_the_null_vector_at_a_fold():

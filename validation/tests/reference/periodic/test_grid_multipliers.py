@@ -10,7 +10,14 @@ from scipy.integrate import solve_ivp
 from vibref import floquet
 from vibref import oscillators as o
 from vibref.periodic import Differences, Shooting, solve
-from vibref.periodic._grid_multipliers import grid_multipliers, hermite_simpson, magnus, newmark
+from vibref.periodic._grid_multipliers import (
+    _is_resolved,
+    _modal_state_matrices,
+    grid_multipliers,
+    hermite_simpson,
+    magnus,
+    newmark,
+)
 from vibref_validation.checks import assert_order
 
 PERIOD, MASS = 2.3, np.diag([1.1, 1.8, 0.9]) + 0.2
@@ -104,3 +111,30 @@ def test_an_odd_number_of_points_falls_back_on_newmarks_method():
     trapezoidal = np.sort(((2 + rates) / (2 - rates)) ** 90)
     found = solve(model, Differences(45), subharmonic=2).multipliers.values
     assert_allclose(np.sort(found), trapezoidal, rtol=1e-10)
+
+
+@pytest.mark.parametrize("phase", [9.5, 10.5])
+@pytest.mark.parametrize("decays", [False, True])
+def test_exponentials_take_over_where_the_step_times_the_fastest_rate_exceeds_10(phase, decays):
+    rate = phase / 0.3
+    factors = 2.5 * np.array([1, rate, 1] if decays else [1, 0.2, rate**2])
+    z = 0.3 * np.roots(factors)
+    expected = np.exp(8 * z) if phase > 10 else ((2 + z) / (2 - z)) ** 8
+    found = grid_multipliers(o.Oscillator(*factors, frequency=1.0), 2.4, np.zeros((3, 8, 1)), 2)
+    assert found.values.sum() == pytest.approx(expected.sum())
+
+
+def test_the_modal_states_keep_the_equations_and_scale_each_mode_by_its_frequency():
+    mass, damping, stiffness, exact = coefficients([0.3, 1.1], 3)
+    model = o.Oscillator(mass, 0, 400 * np.outer([1, 2, 0], [1, 2, 0]))
+    matrices, to_modal = _modal_state_matrices(model, damping, stiffness, PERIOD)
+    assert_allclose(matrices @ to_modal, to_modal @ exact, atol=1e-10)
+    fastest = np.sqrt(np.trace(np.linalg.solve(mass, model.stiffness)))
+    assert_allclose(np.diag(matrices[0], 3), [2 * np.pi / PERIOD] * 2 + [fastest])
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1e20])
+def test_a_coefficient_is_resolved_if_it_is_smooth_or_varies_only_by_round_off(unit):
+    wave, jump = np.sin(np.arange(24) * np.pi / 12), np.arange(24) > 9
+    samples = 50 + wave, 50 + 1e-12 * jump, 50 + 1e-6 * jump, 50 + abs(wave)
+    assert [_is_resolved(unit * values) for values in samples] == [True, True, False, False]

@@ -8,7 +8,7 @@ from scipy import sparse
 from vibref import ConvergenceError, InputError
 from vibref import oscillators as o
 from vibref.periodic import Differences, Shooting, solve
-from vibref.periodic._guess import read_guess, settled_motion, single_loop
+from vibref.periodic._guess import _poincare_returns, read_guess, settled_motion, single_loop
 from vibref.periodic._scheme import Motion
 
 # The first coordinate vibrates freely at 2 rad/s, and the second is an angle that turns freely.
@@ -86,6 +86,26 @@ def test_a_forced_transient_settles_on_the_subharmonic_that_is_asked_for():
 def test_a_transient_that_does_not_settle_says_so(model, period):
     with pytest.raises(ConvergenceError, match="does not settle"):
         settled_motion(model, read_guess(model, [1, 0], None, period))
+
+
+@pytest.mark.parametrize("metre", [1e-6, 1e6])
+def test_a_motion_returns_to_its_plane_once_a_period_in_any_units(metre):
+    model, extent = o.Oscillator(1.5, 0.03, 6), np.array([1.4, 2.8]) * metre
+    start = np.array([0.5, -0.9]) * metre
+    times, states = _poincare_returns(model, start, extent, 3.2 * np.pi)
+    assert_allclose(times, np.pi * np.arange(1, 4), rtol=1e-3)
+    assert_allclose((states - start) / extent @ (model.rate(0, start) / extent), 0, atol=1e-9)
+
+
+def test_an_integrated_guess_has_as_many_samples_in_each_period_of_the_load():
+    one, five = (len(read_guess(FREE, exact(1)[0], n, None).periodic) for n in (1, 5))
+    assert five == 5 * one
+
+
+def test_a_slow_transient_gets_more_time_and_a_state_that_never_moves_does_not_delay_it():
+    model = o.Oscillator(np.eye(2), 0.03 * np.eye(2), 2 * np.eye(2), (), o.Harmonic(3e-7), 3.0)
+    motion = settled_motion(model, read_guess(model, None, None, None))
+    assert_allclose(motion.periodic[0], [-3e-7 / 7, 0, 0, 0], atol=1e-8)
 
 
 def loops(count, samples, subharmonic=1, turns=0, difference=0.0):

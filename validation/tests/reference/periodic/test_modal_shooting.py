@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 
 from vibref import InputError
 from vibref import oscillators as o
-from vibref.periodic import Differences, Shooting, Steps, follow, solve
+from vibref.periodic import Shooting, solve
 from vibref.periodic._modal_projection import Projection
 from vibref.periodic._shooting_cost import shooting_schemes
 
@@ -47,6 +47,25 @@ def test_the_basis_holds_the_lowest_modes_and_the_static_response_to_each_force(
     assert_allclose(projection.expand(projection.restrict(states)), states, atol=1e-10)
 
 
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+def test_only_independent_forces_add_residual_modes_and_no_more_than_there_are_modes(unit):
+    def added(*shapes):
+        model = o.Oscillator(
+            MASS,
+            0,
+            STIFFNESS,
+            (),
+            lambda phase: unit * np.cos(phase * np.arange(len(shapes))) @ shapes,
+            1.0,
+        )
+        return Projection(model, 2).basis.shape[1] - 2
+
+    modal, other = MASS @ eigh(STIFFNESS, MASS)[1][:, 1], np.eye(7)[1]
+    assert [added(modal + size * SHAPE) for size in (1e-9, 1e-3)] == [0, 1]
+    assert [added(SHAPE, size * other) for size in (1e-9, 1e-3)] == [1, 2]
+    assert (added(SHAPE, modal), added(SHAPE, other, np.eye(7)[4])) == (1, 2)
+
+
 @pytest.mark.parametrize(("spring", "load"), [("local", "function"), ("coupled", "harmonic")])
 def test_two_modes_give_the_whole_models_motion_and_say_their_error(spring, load):
     whole, reduced = solve(chain(), Shooting()), solve(chain(spring, load), Shooting(modes=2))
@@ -70,20 +89,26 @@ def test_each_model_of_a_family_is_projected_anew(name):
         "load": lambda r: o.Harmonic(r, at=SHAPE),
     }
     model = chain()
-    last = follow(
-        lambda r: model.replace(**{name: changes[name](r)}),
-        1,
-        1.02,
-        Shooting(modes=2),
-        steps=Steps(first=2, largest=2),
-    ).orbits[-1]
-    assert_allclose(last.states, solve(last.model, Differences()).states, atol=1e-5)
+    projection, changed = (
+        Projection(model, 2),
+        model.replace(frequency=3.1, **{name: changes[name](1.7)}),
+    )
+    state = np.sin(np.arange(2.0 * projection.basis.shape[1]))[None]
+    rate = changed.rate(0.4, projection.expand(state)[0])
+    assert_allclose(
+        projection.reduced(changed).rate(0.4, state[0]),
+        projection.restrict(rate[None])[0],
+        atol=1e-9,
+    )
 
 
 def test_as_many_modes_as_coordinates_mean_the_whole_model_even_with_a_stop():
     model = o.Oscillator(np.diag([1, 2]), np.eye(2), np.diag([2, 5]), (), o.Harmonic(1), 1.0)
     stopped = model.replace(stops=o.Stop(-9))
-    assert_allclose(solve(stopped, Shooting(modes=2)).states, solve(model).states, atol=1e-7)
+    for modes in 2, 3:
+        assert_allclose(
+            solve(stopped, Shooting(modes=modes)).states, solve(model).states, atol=1e-7
+        )
     for refused in stopped, model.replace(angles=[1]), o.System(lambda t, x: -x, period=1):
         with pytest.raises(InputError, match="modes is for an Oscillator without"):
             solve(refused, Shooting(modes=1), guess=np.zeros(4))

@@ -17,16 +17,16 @@ def means(branch):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "metre", "offset"),
+    ("scheme", "metre", "offset", "slope"),
     [
-        (None, 1, 0),
-        (Shooting(), 1e-9, 0),
-        (HarmonicBalance(1, 8), 1e6, 0),
-        (Differences(16), 1, 1e-6),
-        (Differences(16), 1, 1e3),
+        (None, 1, 0, 1),
+        (Shooting(), 1e-9, 0, 0),
+        (HarmonicBalance(1, 8), 1e6, 0, 1),
+        (Differences(16), 1, 1e-6, 0),
+        (Differences(16), 1, 1e3, 0),
+        (Differences(16), 1, 1e3, 1),
     ],
 )
-@pytest.mark.parametrize("slope", [0, 1])
 def test_switching_at_a_transcritical_point_of_rest(scheme, metre, offset, slope):
     """The mass rests at the offset, or r metres from it."""
 

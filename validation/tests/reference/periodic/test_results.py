@@ -75,6 +75,17 @@ def test_the_peak_between_the_samples_has_the_error_of_a_cubic(phase, mean):
     assert solve(model, Shooting(points=16)).peak() == pytest.approx(1.7, abs=2e-8)
 
 
+@pytest.mark.filterwarnings("ignore::vibref.AccuracyWarning")
+@pytest.mark.parametrize("metre", [1e-9, -1e9])
+@pytest.mark.parametrize("phase", [0.3, 1.1, 2.6, 4.0])
+def test_the_highest_of_several_close_extremes_is_found_between_few_samples(phase, metre):
+    loads = [o.Harmonic(0.02 * 2 * metre, phase), o.Harmonic(-6 * metre, 2 * phase, order=3)]
+    orbit = solve(o.Oscillator(1, 0, 3, (), loads, 1.0), Shooting(points=14))
+    t = np.linspace(0, 2 * np.pi, 50_000)
+    exact = np.abs(0.02 * np.cos(t + phase) + np.cos(3 * t + 2 * phase)).max()
+    assert orbit.peak() / abs(metre) == pytest.approx(exact, rel=5e-8)
+
+
 @pytest.mark.parametrize(
     ("scheme", "samples", "harmonics"),
     [

@@ -46,6 +46,14 @@ def test_a_distance_that_leads_beyond_the_limit_is_shortened(limit):
     assert_allclose(offsets(new) ** 2, new.parameters - 2, atol=1e-8)
 
 
+def test_a_new_branch_starts_at_the_default_distance_with_a_step_as_long():
+    first, second = np.abs(offsets(switch(pitchfork(), limits=(1.9, 2.0001))))[:2]
+    assert (first, second) == pytest.approx(np.sqrt(0.5) * np.array([0.003, 0.006]), rel=1e-2)
+    for limits in (1.9, pitchfork().parameter), (pitchfork().parameter, 2.1):
+        with pytest.raises(InputError, match="hold the bifurcation"):
+            switch(pitchfork(), limits=limits)
+
+
 def test_a_distance_that_leads_past_the_next_bifurcation_is_shortened():
     """r = u² - 50u⁴ has a fold at u² = 0.01, and the distance would lead to u² = 0.016."""
     family = beside_a_forced_mass(lambda u, r: 30 * u * (u * u - 50 * u**4 - r))
@@ -100,6 +108,7 @@ def test_on_a_grid_with_contacts_a_branch_ends_where_it_meets_its_parent():
     assert (half.ending, end.kind, end.index) == ("merged", "flip", len(half) - 1)
     assert end.parameter == pytest.approx(harmonic.values("flip")[0], abs=0.01)
     assert doubling(end.orbit) < 1e-3
+    assert doubling(half.orbits[0]) == pytest.approx(0.05 / np.sqrt(2), rel=0.05)
     assert min(doubling(orbit) for orbit in half.orbits[:-1]) > 1e-6
     with pytest.raises(InputError, match="springs from the end of a merged branch"):
         switch(end)

@@ -48,6 +48,15 @@ def test_an_untraceable_pulse_is_found_on_top_of_a_smooth_load(as_system):
     assert_allclose(2 * np.pi * find_pulses(model, np.zeros(2)), [2.2], atol=3e-4)
 
 
+def test_pulses_of_either_sign_are_found_in_each_coordinate_on_its_own_scale():
+    def load(phase):
+        down, up = (math.exp(-(((phase - at) / 1e-3) ** 2)) for at in (0.7, 6.275))
+        return [1e6 * (5 - down), 1e-6 * (math.cos(phase) + 1e-3 * up)]
+
+    model = o.Oscillator(np.eye(2), 0, np.eye(2), load=load, frequency=3.0)
+    assert_allclose(2 * np.pi * find_pulses(model, np.zeros(4)), [0.7, 6.275], atol=3e-4)
+
+
 def test_an_untraceable_pulse_in_a_system_is_not_missed():
     def rate(t, x):
         return [1e3 * math.exp(-(((t % 3 - 1.1) / 1e-3) ** 2)) - 0.2 * x[0]]
