@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from vibref import oscillators as o
 from vibref.periodic import Differences, HarmonicBalance, Steps, follow, jacobian
-from vibref.periodic._bifurcations import null_vector
+from vibref.periodic._bifurcations import _branch_point, null_vector
 from vibref.periodic._branch_builder import _offset, _steps_to_bifurcation
 from vibref.periodic._branch_switching import _metrics, _onset_of_nonlinearity, _through_tip
 from vibref.periodic._equations import Equations
@@ -122,6 +122,17 @@ def test_the_tip_of_a_pitchfork_is_located_within_a_long_step(sense):
     (tip,) = follow(family, 20 + sense, 20 - sense, Differences(8), **options).bifurcations
     assert tip.parameter == pytest.approx(20, abs=1e-4)
     assert tip.orbit.peak() < 3e-3  # a step changes it by 0.09
+    assert_allclose(tip._point.tangent, [-3] * 8 + [0, 0], atol=1e-9)
+
+
+@pytest.mark.parametrize(("after", "kind"), [(-0.1, "flip"), (0.1, "branch point")])
+def test_a_tip_is_the_end_of_a_doubled_branch_only_if_the_doubled_part_changes_sign(after, kind):
+    a, b = (
+        point_with(lambda t, size=size: np.cos(2 * t) + size * np.cos(t), subharmonic=2)
+        for size in (0.2, after)
+    )
+    event = _branch_point(a, b, turns=True)
+    assert (event.kind, event.merges) == (kind, after < 0)
 
 
 def resting_masses(dampers, springs):

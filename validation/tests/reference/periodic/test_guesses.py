@@ -189,6 +189,9 @@ def test_an_orbit_of_another_size_is_refused():
     small = solve(circle(), guess=[3, 0], period=3)
     with pytest.raises(InputError, match="rows of 3 or 6 columns"):
         solve(o.Oscillator(np.eye(3), 0, np.eye(3), frequency=2.0), guess=small)
+    large = solve(o.Oscillator(np.eye(3), 0, np.eye(3), frequency=2.0))
+    with pytest.raises(InputError, match="rows of 1 or 2 columns"):
+        solve(o.Oscillator(1, 0, 1, frequency=2.0), guess=large)
 
 
 @pytest.mark.parametrize("scheme", [None, Differences(16), Shooting()], ids=repr)

@@ -100,6 +100,11 @@ def test_a_good_guess_is_tried_before_the_solution_on_a_coarser_grid(metre, fact
     assert starts == [good, not good]
 
 
+def test_a_guess_from_which_a_scheme_cannot_start_is_not_good():
+    beyond = problem(LINEAR.replace(stops=o.Stop(-3)), np.full((4, 1), -4.0))
+    assert not beyond._guess_is_good(Shooting())
+
+
 def test_the_transient_is_tried_unless_the_guess_asks_for_a_particular_motion():
     orbit, cycle = solve(LINEAR), o.Oscillator(1, -1, 1, o.NonlinearDamper(1, 3))
     guesses = None, [0.1, 0], orbit.states, orbit
