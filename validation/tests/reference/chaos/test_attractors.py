@@ -95,12 +95,12 @@ def test_sweeps_do_not_depend_on_the_number_of_cores():
 
 def test_a_function_that_cannot_be_traced_is_swept_in_other_processes():
     def family(rate):
-        return osc.System(lambda t, x: [-rate * float(x[0]), os.getpid()], period=1)
+        return osc.System(lambda t, x: [-rate * float(x[0]), 1e-8 * os.getpid()], period=1)
 
     with pytest.warns(osc.TracingWarning):
         found = chaos.bifurcation_diagram(family, [1, 2, 3], [1, 0], 1, skip=0, jobs=2)
     assert_allclose(found[:, 0, 0], np.exp([-1, -2, -3]))
-    assert os.getpid() not in found[:, 0, 1].round()
+    assert os.getpid() not in (1e8 * found[:, 0, 1]).round()
 
 
 def test_a_followed_sweep_shows_hysteresis():

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from vibref import ConvergenceError, chaos
 from vibref import oscillators as osc
-from vibref.chaos._classify import _has_settled, _is_steady
+from vibref.chaos._classify import _closes, _has_settled, _is_steady
 from vibref.chaos._parallel import run_all
 
 pytestmark = pytest.mark.filterwarnings("ignore::vibref.oscillators.TracingWarning")
@@ -114,3 +114,56 @@ def test_models_that_share_their_parameter_run_one_at_a_time(law):
         return osc.System(lambda t, x: law(t, x, shared["k"]))
 
     assert places(family, 2) == {(os.getpid(), threading.get_ident())}
+
+
+@pytest.mark.parametrize("period", [0.4, 2.5, 7])
+@pytest.mark.parametrize("phase", [0, 2, 4])
+def test_the_stability_of_an_orbit_is_judged_over_its_whole_period(period, phase):
+    """A perturbation grows strongly in a part of the period, and shrinks by e^-0.5 in the whole."""
+
+    def rate(t, x):
+        return (9 * np.sin(2 * np.pi * t / period + phase) - 0.5) * (x - 0.4) / period
+
+    model = osc.System(rate, period=period)
+    assert_allclose(chaos.cell_mapping(model, [(-1, 2)], 3, skip=60).attractors, [[[0.4]]])
+    assert chaos.classify(model, [1], skip=60).exponent == pytest.approx(-0.5 / period)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_a_cell_on_an_unstable_orbit_goes_to_an_attractor_beside_it(unit):
+    """The stable points are the odd multiples of 0.05, and the centres lie at 0.2 and 0.6."""
+    model = osc.System(lambda t, x: 1e-3 * unit * np.sin(20 * np.pi * x / unit), period=3)
+    found = chaos.cell_mapping(model, [(0, 0.8 * unit)], 2, skip=110)
+    ends = np.ravel(found.attractors)[found.labels] / unit
+    assert_allclose(np.abs(ends - [0.2, 0.6]), 0.05, atol=1e-5)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e12])
+@pytest.mark.parametrize("rest", [0, 1e-8, -1e-8])
+def test_a_motion_that_dies_out_keeps_a_small_static_deflection(rest, unit):
+    model = osc.System(lambda t, x: 0.7 * (rest * unit - x), period=1.5)
+    found = chaos.classify(model, [3 * unit], skip=0)
+    assert (found.kind, found.period) == ("periodic", 1)
+    assert_allclose(found.points, [[rest * unit]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e5])
+@pytest.mark.parametrize(("distance", "labels"), [(1e-3, [0, 1, 0]), (1e-5, [0, 0, 0])])
+def test_periodic_attractors_are_told_apart_to_four_digits(distance, labels, unit):
+    def wells(t, x):
+        u = (x / unit - 2) / distance
+        return distance * unit * (u - u**3)
+
+    starts = unit * (2 + distance * np.array([[-0.5], [0.7], [-1.2]]))
+    assert chaos.basins(osc.System(wells, period=1), starts, jobs=1).labels.tolist() == labels
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e5])
+@pytest.mark.parametrize(
+    ("lag", "gap", "closes"),
+    [(3, 1e-6, True), (3, 1e-4, False), (900, 1e-7, True), (900, 2e-5, False)],
+)
+def test_a_section_closes_if_it_returns_far_closer_than_a_torus_would(lag, gap, closes, unit):
+    points = np.c_[np.cos(np.arange(1000) * 2.4 + 0.1), np.sin(np.arange(1000) * 2.4 + 0.1)]
+    points[-1 - lag] = points[-1] + gap
+    assert _closes(PLANE, unit * points, tolerance=1e-10) == closes
