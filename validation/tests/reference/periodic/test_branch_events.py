@@ -13,7 +13,7 @@ from vibref.floquet import Multipliers
 from vibref.periodic import Differences, HarmonicBalance, Steps, _bifurcations, _warnings, follow
 from vibref.periodic._bifurcations import Event, _branch_point, _neimark_test, find_bifurcations
 from vibref.periodic._branch_builder import BranchBuilder, Options, _offset
-from vibref.periodic._continuation import Continuation, may_change_over
+from vibref.periodic._continuation import Continuation, may_change_over, step_angles
 from vibref.periodic._equations import Equations
 from vibref.periodic._path import PathPoint
 from vibref.periodic._scheme import Motion
@@ -163,6 +163,13 @@ def test_autonomous_orbits_are_compared_by_their_size_and_period_and_not_their_p
     assert_allclose(_offset(later, first, 0), [*0.6 * np.cos(PHASES), 0.5, 0], atol=1e-12)
 
 
+@pytest.mark.parametrize(("change", "beta2"), [(1e-4, 135), (1e-9, 0)])
+def test_the_shape_angle_counts_unless_the_change_of_shape_is_round_off(change, beta2):
+    here = point_with(np.cos(PHASES))
+    there = replace(here, x=here.x + np.r_[change * (np.sin(PHASES) - np.cos(PHASES)), 0, 0.3])
+    assert step_angles(here, there)[1][1] == pytest.approx(beta2)
+
+
 def parabola(width):
     """The mass rests at y = 3, or where r = 2 + width² - (y - 3 - width)²."""
     spring = o.Custom(lambda y, v: (y - 3) ** 2 * (y - 3 - 2 * width))
@@ -188,6 +195,11 @@ def test_the_error_is_checked_every_few_steps_after_each_bifurcation_and_at_the_
     steps = np.flatnonzero(np.isin(branch.angles[:, 0], branch.parameters[ends]))
     assert np.diff(steps, prepend=-1).max() <= 5
     assert len(steps) < len(branch) / 2
+    options = Options(Steps(most=3), False, (), None)
+    builder = BranchBuilder(Continuation(first.equations, Steps()), 2.2, options, checked.append)
+    with pytest.raises(ConvergenceError, match="stalls") as caught:
+        builder.build(first)
+    assert checked[-1] is caught.value.partial._points[-1]
 
 
 @pytest.mark.parametrize(

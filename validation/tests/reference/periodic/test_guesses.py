@@ -40,6 +40,12 @@ def test_few_rows_tell_the_turns(count, turns):
     assert read_guess(FREE, rows, None, None).rotation[1] == pytest.approx(2 * np.pi * turns)
 
 
+def test_a_repeated_motion_spans_as_many_periods_and_turns():
+    motion = read_guess(FREE, exact(20), 3, None).repeated(5)
+    assert (len(motion.periodic), motion.subharmonic) == (100, 15)
+    assert (motion.period, motion.rotation[1]) == pytest.approx((5 * np.pi, -20 * np.pi))
+
+
 def circle(rate=2.0):
     """Its limit cycle has the radius 3."""
     return o.System(lambda t, x: x * (9 - x @ x) / 30 + rate * np.array([-x[1], x[0]]))

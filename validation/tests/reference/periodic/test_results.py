@@ -41,8 +41,8 @@ def test_a_closed_branch_has_each_resonance_and_each_solution_once(start):
     branch = island(start)
     assert (branch.ending, branch.parameters[-1]) == ("closed", pytest.approx(start))
     assert_allclose(branch.resonances(), [[5, 4]], rtol=1e-4)
-    for value in start, 5.8:
-        height = np.sqrt(1 - (value - 5) ** 2)
+    for value in start, start - 1e-3, 5.8:
+        height = np.copysign(np.sqrt(1 - (value - 5) ** 2), value - start)  # in order of travel
         assert_allclose([orbit.peak() for orbit in branch.at(value)], [3 + height, 3 - height])
     assert branch.at(6.1) == []
 

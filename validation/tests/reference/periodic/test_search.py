@@ -82,6 +82,29 @@ def test_without_any_solution_the_finest_grids_are_spared_and_the_first_failure_
     assert grids(attempts) == grids(scripted_search([300])[1])[: len(grids(attempts))]
 
 
+@pytest.mark.parametrize(
+    ("scheme", "guess", "stops", "then"),
+    [
+        (Shooting(), None, (), [Differences()]),
+        (Shooting(), [[0.1]], (), []),
+        (Shooting(), None, o.Stop(-9), []),
+        (Differences(16), None, (), []),
+    ],
+)
+def test_a_named_scheme_gets_help_from_a_grid_only_for_shooting_from_rest(
+    scheme, guess, stops, then
+):
+    def fail(motion, scheme):
+        attempts.append(scheme)
+        raise ConvergenceError(f"attempt {len(attempts)}")
+
+    search, attempts = problem(LINEAR.replace(stops=stops), guess), []
+    search.named, search._solve_from = scheme, fail
+    with pytest.raises(ConvergenceError, match="attempt 1"):
+        search.solve()
+    assert attempts == [scheme, *then]
+
+
 def test_a_very_unstable_solution_goes_straight_to_the_most_segments():
     def shooting(largest):
         return [s for s, _ in scripted_search([300], largest=largest)[1] if isinstance(s, Shooting)]
