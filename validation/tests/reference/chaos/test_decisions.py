@@ -167,3 +167,15 @@ def test_a_section_closes_if_it_returns_far_closer_than_a_torus_would(lag, gap, 
     points = np.c_[np.cos(np.arange(1000) * 2.4 + 0.1), np.sin(np.arange(1000) * 2.4 + 0.1)]
     points[-1 - lag] = points[-1] + gap
     assert _closes(PLANE, unit * points, tolerance=1e-10) == closes
+
+
+def test_an_orbit_of_the_longest_period_is_found_if_it_closes_only_late():
+    model = osc.System(lambda t, x: 0.2 * (1.7 - x), period=1.5)
+    found = chaos.classify(model, [5], skip=0, periods=100, longest=1)
+    assert (found.kind, found.period) == ("periodic", 1)
+
+
+def test_a_perturbation_that_grows_no_faster_than_time_is_no_chaos():
+    """Over each half of the run it grows by e^2.5, which is less than the number of periods."""
+    model = osc.System(lambda t, x: 0.05 * x, period=1)
+    assert chaos.classify(model, [1], skip=0, periods=100).kind == "undecided"

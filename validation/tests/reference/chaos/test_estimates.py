@@ -154,3 +154,13 @@ def test_cells_find_a_subharmonic_orbit_once():
 def test_a_refusal_states_the_limits(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("singles", "too_few"), [(7, False), (9, True)])
+def test_points_are_too_few_if_a_twentieth_of_the_boxes_and_three_more_hold_one(singles, too_few):
+    held = np.r_[4, np.full(singles, 1), np.full(99 - singles, 4)]
+    points = np.concatenate([box + np.linspace(0.3, 0.7, n) for box, n in enumerate(held)])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = chaos.box_counting(np.r_[0, points, 100], [10, 20, 100])
+    assert found.counts.tolist() == [10, 20, 100]
+    assert any("too few" in str(warning.message) for warning in caught) == too_few
