@@ -78,6 +78,8 @@ def power(u: Any, p: Any) -> Any:
         # A kink or a pole is found where y changes its sign, which a power of y may not do.
         y = u.graph.symbol(operands[0])
         return weight**p * power(sign(y) * y if p % 1 else y, n * p)
+    if name == "power" and p == -1 and not others and u.graph.numbers[node][0] % 1:
+        return power(u.graph.symbol(operands[0]), -u.graph.numbers[node][0]) / weight
     if name == "select" and p > 0 and not others:
         # max(y, 0)^1.5 has no Taylor series at 0, but the branch that is constant needs none.
         condition, a, b = map(u.graph.symbol, operands)

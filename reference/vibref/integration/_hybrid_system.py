@@ -30,6 +30,7 @@ class HybridSystem(NamedTuple):
     frequency: int  # the slot of the load's frequency
     labels: list[tuple[int, int, float]]  # a monitor, a surface that it stands for, and the sign
     declared: int  # the number of surfaces before the switches in the user's functions
+    least_power: float  # the least α in a force like sign(v) |v|^α, or 1
 
 
 def hybrid_system(
@@ -92,7 +93,19 @@ class _Builder:
         run["has_surfaces"], run["has_steep"] = not all(steep), any(steep)
         start = np.append(series, numbers), records.tobytes(), run.tobytes()
         frequency = tape.slots[graph.node(self.frequency)]
-        return HybridSystem(tape, *start, self.normals, frequency, self.labels, self.declared)
+        surfaces = self.labels, self.declared, self._least_power() if columns else 1.0
+        return HybridSystem(tape, *start, self.normals, frequency, *surfaces)
+
+    def _least_power(self) -> float:
+        """Find the least α between 0 and 1 in a force sign(u) |u|^α, or u |u|^(α - 1)."""
+        nodes, least = tuple(self.graph.nodes), 1.0
+        for monitor in self.monitors:
+            if nodes[monitor.node][0] == "power":
+                (power,) = self.graph.numbers[monitor.node]
+                inside = tracing.ancestors(nodes, (monitor.argument,))
+                if abs(power) < 1 and any(nodes[node][0] == "sign" for node in inside):
+                    least = min(least, power % 1)
+        return least
 
     def _add_derivatives(self, tangents: bool) -> tuple[tuple[int, int], ...]:
         """Record the derivatives that the recurrences need, and those for the tangent vectors."""

@@ -19,7 +19,7 @@ from vibref.integration._outcome import Outcome
 from vibref.integration._stepping import march
 from vibref.integration._tableaus import ORDERS, tableau
 from vibref.integration._tape import Tape
-from vibref.integration._warnings import warn_if_stiff
+from vibref.integration._warnings import warn_if_power_is_low, warn_if_stiff
 from vibref.oscillators import Oscillator, System
 from vibref.oscillators._equations import Equations
 
@@ -97,6 +97,7 @@ class Runner:
             if status != ws.SLIDES or not self._can_slide(system.tape, run["last_event"]):
                 break
             self.sliding += (int(run["last_event"]),)  # start again, with the equations for that
+        warn_if_power_is_low(system.least_power, work.monitors)
         for name in "peak", "mean_step", "peak_rate":  # a later run may continue this motion
             self.settings[name] = run[name]
         log = _label_events(log[: run["logged"]], system, switches) if events else log

@@ -1,5 +1,7 @@
 """Warnings of a stiff system, and of results that the error control cannot make accurate."""
 
+from typing import Any
+
 import numpy as np
 
 from vibref._errors import AccuracyWarning
@@ -9,6 +11,7 @@ from vibref.integration._outcome import IMPLICIT
 from vibref.oscillators import Oscillator, System
 
 ROUND_OFF = 1e-14  # of the whole state: an entry that changes by less counts as constant
+LOW_POWER = 0.3  # the zero of |u|^α costs the tangent map up to 10^(-13 α), which is 1e-4 here
 SAMPLES = 8  # about so many states are used to find how fast the entries change
 # A step h of each method is stable for x' = -λ x as long as h λ is below this number.
 STABILITY_LIMITS = {"taylor": 8.8, "dop853": 6.4, "merson": 3.5}
@@ -38,6 +41,17 @@ def warn_if_unstable(
         message = (
             f"near t = {time:.6g} the state is unstable, after it has decayed below the absolute "
             "tolerance of the multistep methods: use the default method"
+        )
+        warn(message, AccuracyWarning)
+
+
+def warn_if_power_is_low(exponent: float, monitors: Any) -> None:
+    """Warn if tangent vectors may have passed the zero of a force like sign(v) |v|^0.1."""
+    if exponent < LOW_POWER and monitors["direction"].any():
+        message = (
+            f"a force with the power {exponent:g} is almost a jump at its zero. Each passage may "
+            f"change tangent maps, multipliers and exponents by {10 ** (-13 * exponent):.0e} of "
+            f"their size: smooth the force, as in v (v² + ε²)^{(exponent - 1) / 2:g}"
         )
         warn(message, AccuracyWarning)
 

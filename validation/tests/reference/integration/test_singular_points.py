@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.special import exprel
 
+from vibref import AccuracyWarning
 from vibref.integration import integrate
 from vibref.oscillators import System
 
@@ -71,3 +72,13 @@ def test_the_tangent_map_passes_the_infinite_slope_of_a_fluid_damper(power, accu
     tangent = np.transpose([end(start + h) - end(start - h) for h in 1e-3 * np.eye(2)]) / 2e-3
     motion = integrate(System(damped), start, [0, 7], tangent=True, method=method)
     assert_allclose(motion.tangent, tangent, atol=accuracy)
+
+
+@pytest.mark.filterwarnings("error::vibref.AccuracyWarning")
+@pytest.mark.parametrize("law", [lambda v: np.sign(v) * abs(v) ** 0.1, lambda v: v / abs(v) ** 0.9])
+def test_a_very_low_power_warns_once_tangent_vectors_pass_its_zero(law):
+    damped = System(lambda t, x: [x[1], -x[0] - 0.1 * law(x[1])])
+    integrate(damped, [2, -0.2], [0, 4])
+    integrate(damped, [2, -0.2], [0, 1], tangent=True)
+    with pytest.warns(AccuracyWarning, match=r"power 0.1 .* 5e-02 of .* ε²\)\^-0.45$"):
+        integrate(damped, [2, -0.2], [0, 4], tangent=True)
