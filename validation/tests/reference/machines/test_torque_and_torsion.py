@@ -165,6 +165,13 @@ def test_a_rigid_mode_is_critical_only_at_rest():
     assert critical_speeds([0, 6], [0.5, 3]).tolist() == [[0, 0], [12, 2]]
 
 
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+def test_the_energy_swings_by_the_area_above_the_mean_in_any_unit(unit):
+    """The lobe is a triangle of base 1/4 and height 2, a trapezium, and a triangle of height 4."""
+    curve = TorqueCurve(np.arange(4) * np.pi / 2, unit * np.array([2, 4, 0, -6]), 2)
+    assert curve.flywheel(10, 0.01).energy_swing == pytest.approx(unit * (0.25 + 3 + 2) * np.pi / 2)
+
+
 def test_a_triangular_torque_swings_the_energy_by_the_area_of_a_lobe():
     wheel = TorqueCurve([0, np.pi], [0, 400], 2).flywheel(10, 0.01, present=14)
     assert_allclose([wheel.energy_swing, wheel.inertia], [100 * np.pi, 100 * np.pi - 14])

@@ -33,6 +33,18 @@ def test_the_order_of_newmark_s_phase_and_amplitude(beta, gamma, order):
     assert np.log2(error(50) / error(100)) == pytest.approx(order, abs=0.1)
 
 
+def test_newmark_keeps_its_order_when_the_damping_and_the_stiffness_vary():
+    """(q' + sin(t) q)' + 0.3 (q' + sin(t) q) = 0 has the solution q = exp(cos t - 1)."""
+
+    def error(points):
+        t = np.linspace(0, 2 * np.pi, points, endpoint=False)[:, None, None]
+        damping, stiffness = np.sin(t) + 0.3, np.cos(t) + 0.3 * np.sin(t)
+        matrix = textbook.newmark_monodromy(np.eye(1), damping, stiffness, 2 * np.pi)
+        return np.abs(matrix[:, 0] - [1, 0]).max()
+
+    assert np.log2(error(200) / error(400)) == pytest.approx(2, abs=0.1)
+
+
 def test_continuation_shortens_its_steps_to_keep_the_angle():
     def ellipse(x):
         return np.array([x[0] ** 2 + 400 * x[1] ** 2 - 1]), np.array([[2 * x[0], 800 * x[1]]])
