@@ -86,24 +86,21 @@ def draw(subject: str, fraction: float, seed: str) -> tuple[list[Mutant], int]:
     return [mutant for mutant in population if chance.random() < fraction], len(population)
 
 
-def killer(mutant: Mutant) -> str:
-    """The test that kills a mutant, or "" if it survives."""
-    subject = mutant.path.relative_to(SOURCE).parts[0]
-    tests = [f"reference/vibref/{subject}", SUBJECTS[subject], *INTERFACE]
-    return first_failure(tests, {mutant.file: mutant.text()}, timeout=150)
-
-
 def score(subject: str, sample: list[Mutant], jobs: int) -> int:
     """Print the fate of each mutant, and return the number killed."""
-    killers = []
+    tests = [f"reference/vibref/{subject}", SUBJECTS[subject], *INTERFACE]
+    if sample and (broken := first_failure(tests, {})):
+        raise SystemExit(f"this fails without any mutant: {broken}")
+
+    def killer(mutant: Mutant) -> str:
+        return first_failure(tests, {mutant.file: mutant.text()}, timeout=150)
+
+    killed = 0
     with ThreadPoolExecutor(jobs) as pool:
         for mutant, test in zip(sample, pool.map(killer, sample), strict=True):
-            killers += [test] if test else []
+            killed += bool(test)
             print(f"killed: {mutant}\n    by {test}" if test else f"SURVIVED: {mutant}", flush=True)
-    named = sorted({test for test in killers if ".py" in test})
-    if named and (broken := first_failure(named, {})):
-        raise SystemExit(f"this test of {subject} fails without any mutant: {broken}")
-    return len(killers)
+    return killed
 
 
 def main() -> None:
